@@ -1,0 +1,3 @@
+from femhf.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""One-dimensional elements, meshes, quadrature and tensor products. No chemistry."""

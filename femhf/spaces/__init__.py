@@ -1,0 +1,1 @@
+"""Three geometries behind one protocol: Cartesian, spheroidal and radial."""

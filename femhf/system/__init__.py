@@ -1,0 +1,1 @@
+"""Molecules, geometry files, units and symmetry."""
