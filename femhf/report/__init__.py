@@ -1,0 +1,1 @@
+"""Figures, tables and the page, from the studies' findings. Nothing is computed here."""
