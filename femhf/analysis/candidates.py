@@ -1,0 +1,198 @@
+"""Three ways to a limit, each with an uncertainty that the data themselves vouch for.
+
+The safety factors were set on seeded sequences with known limits: see
+tests/analysis/test_calibration.py, and run it after changing one.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from femhf.analysis.acceleration import rational_limit, series_limit
+from femhf.analysis.fits import fit_in_log_h
+from femhf.analysis.refinement import observed_order, remainder
+from femhf.arrays import Array
+from femhf.errors import InputError
+
+_SAFETY = 3.0
+# The chance with which noise may exceed a fit's interval, on each side.
+_TAIL = 0.005
+# Convergence counts as absent if the error falls by less than this over all the points.
+_LEAST_DECAY = 0.05
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Values from coarse to fine, each uncertain by half of `resolution`."""
+
+    log_h: Array
+    y: Array
+    resolution: float
+    known_order: float | None = None
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def __getitem__(self, chosen: slice) -> "Ladder":
+        return replace(self, log_h=self.log_h[chosen], y=self.y[chosen])
+
+    def every(self, stride: int) -> "Ladder":
+        """Every `stride`-th point, ending with the finest."""
+        return self[(len(self) - 1) % stride :: stride]
+
+    @property
+    def unknowns(self) -> int:
+        return 3 if self.known_order is None else 2
+
+
+@dataclass(frozen=True)
+class Candidate:
+    method: str
+    limit: float
+    uncertainty: float
+    order: float | None
+    points: int  # how many the limit rests on
+    stride: int = 1
+
+
+def by_richardson(ladder: Ladder, stride: int = 1) -> Candidate | None:
+    """Richardson on the finest points, judged by how its limit moved as those were added.
+
+    If a fraction f of each value's error survives the extrapolation, the limit moves by f times
+    the change in the value. So the earlier limits measure f, and f times the last correction is
+    the error that is left. A stride of 2 keeps to one of two alternating families.
+    """
+    family = ladder.every(stride)
+    found = _through_finest(family)
+    if found is None:
+        return None
+    limit, order = found
+    finest = ladder.y[-1]
+    fractions, orders = [], [order]
+    for dropped in range(1, min(2 * stride, len(ladder) - (ladder.unknowns - 1) * stride - 1) + 1):
+        earlier = _through_finest(ladder[:-dropped].every(stride))
+        change = abs(finest - ladder.y[-1 - dropped])
+        if earlier is None or change == 0:
+            return None
+        fractions.append(abs(earlier[0] - limit) / change)
+        orders.append(earlier[1])
+    # The last change may be small by luck, so the slowest recent order sets the scale.
+    correction = max(abs(limit - finest), _carried_forward(family, min(orders), 2))
+    if not fractions:
+        uncertainty = _unchecked(family, order)
+    else:
+        fraction = max(fractions)
+        if len(fractions) == 1:  # one agreement may be luck too; a very close one hardly is
+            fraction = max(fraction, 0.5 * math.sqrt(fraction))
+        uncertainty = _SAFETY * fraction * correction + _spread(family, limit, order)
+    uncertainty += _rounding(family, limit)
+    return Candidate("richardson", limit, uncertainty, order, ladder.unknowns, stride)
+
+
+def by_least_squares(ladder: Ladder) -> Candidate | None:
+    """A fit, for noisy values: its confidence interval plus the effect of its coarsest point."""
+    from scipy.special import stdtrit
+
+    count = len(ladder)
+    whole = _fit(ladder)
+    trimmed = _fit(ladder[max(1, count // 4) :])
+    if whole is None or trimmed is None or whole[1] is None:
+        return None
+    limit, error, order = whole
+    interval = stdtrit(count - ladder.unknowns, 1 - _TAIL) * (error or 0.0)
+    uncertainty = interval + _SAFETY * abs(trimmed[0] - limit) + ladder.resolution
+    return Candidate("least_squares", limit, float(uncertainty), order, count)
+
+
+def by_finest_value(ladder: Ladder) -> Candidate:
+    """The last value, bounded by the recent changes: for data that follow no law."""
+    distances = np.abs(ladder.y[:-1] - ladder.y[-1])
+    finest = float(ladder.y[-1])
+    if is_flat(ladder):
+        uncertainty = float(distances.max()) + ladder.resolution / 2
+        return Candidate("finest_value", finest, uncertainty, None, 1)
+    order = envelope_order(ladder)
+    if order is None:
+        return Candidate("finest_value", finest, _SAFETY * float(np.ptp(ladder.y)), None, 1)
+    tail = _carried_forward(ladder, 0.7 * order, 3)
+    uncertainty = 2 * max(tail, float(distances[-1])) + ladder.resolution
+    return Candidate("finest_value", finest, uncertainty, None, 1)
+
+
+def is_flat(ladder: Ladder) -> bool:
+    """Whether the values differ by no more than a flicker of the last digit."""
+    return bool(np.ptp(ladder.y) <= 1.5 * ladder.resolution)
+
+
+def envelope_order(ladder: Ladder) -> float | None:
+    """How fast the size of the last few changes falls, whatever their signs; None if it does not."""
+    steps = -np.diff(ladder.log_h)
+    slopes = (np.abs(np.diff(ladder.y)) + ladder.resolution / 2) / steps
+    moving = np.flatnonzero(np.abs(np.diff(ladder.y)) > 1.5 * ladder.resolution)
+    if len(slopes) < 2 or not len(moving):
+        return None
+    end = min(moving[-1] + 2, len(slopes))  # a tail that is flat to rounding shows no rate
+    recent = slice(max(0, end - max(4, len(slopes) // 2)), end)
+    middles = ladder.log_h[1:] + steps / 2
+    order = float(np.polyfit(middles[recent], np.log(slopes[recent]), 1)[0])
+    return order if order * np.ptp(ladder.log_h) > _LEAST_DECAY else None
+
+
+def _through_finest(ladder: Ladder) -> tuple[float, float] | None:
+    """(limit, order) of the law through the finest points, if they converge monotonically."""
+    if len(ladder) < ladder.unknowns:
+        return None
+    log_h, y = ladder.log_h[-ladder.unknowns :], ladder.y[-ladder.unknowns :]
+    order = ladder.known_order
+    if order is None:
+        if abs(np.sign(np.diff(y)).sum()) < 2:
+            return None
+        order = observed_order(log_h, y)
+        if order * np.ptp(log_h) < _LEAST_DECAY:
+            return None
+    return float(y[-1] + remainder(y[-1] - y[-2], log_h[-2] - log_h[-1], order)), order
+
+
+def _carried_forward(ladder: Ladder, order: float, depth: int) -> float:
+    """The largest error of the finest value that the `depth` values before it imply."""
+    distances = np.abs(ladder.y[-1 - depth : -1] - ladder.y[-1])
+    steps = ladder.log_h[-1 - depth : -1] - ladder.log_h[-1]
+    return max(remainder(*pair, order) for pair in zip(distances, steps, strict=True))
+
+
+def _unchecked(ladder: Ladder, order: float) -> float:
+    """With no point to spare: Roache's band, allowing for an order a quarter lower."""
+    return 1.25 * _carried_forward(ladder, 0.75 * order, 1)
+
+
+def _spread(ladder: Ladder, limit: float, order: float) -> float:
+    """How far the methods that use one more point lie from `limit`."""
+    if len(ladder) <= ladder.unknowns:
+        return 0.0
+    last = ladder[-ladder.unknowns - 1 :]
+    series = series_limit(last.log_h, last.y, order, order)
+    return max(abs(series - limit), abs(rational_limit(last.log_h, last.y, order) - limit))
+
+
+def _rounding(ladder: Ladder, limit: float) -> float:
+    """The most that the rounding of the values can move the limit."""
+    last = ladder[-ladder.unknowns :]
+    total = 0.0
+    for nudge in np.eye(len(last)) * ladder.resolution / 2:
+        moved = [_through_finest(replace(last, y=last.y + sign * nudge)) for sign in (1, -1)]
+        total += max(abs(found[0] - limit) if found else math.inf for found in moved)
+    return total
+
+
+def _fit(ladder: Ladder) -> tuple[float, float | None, float] | None:
+    """(limit, its standard error, order) by least squares, if the law converges."""
+    if ladder.known_order is not None:
+        shape = np.exp(ladder.known_order * (ladder.log_h - ladder.log_h[0]))
+        line, covariance = np.polyfit(shape, ladder.y, 1, cov=True)
+        return float(line[1]), math.sqrt(covariance[1, 1]), ladder.known_order
+    try:
+        fit = fit_in_log_h(ladder.log_h, ladder.y)
+    except InputError:
+        return None
+    return (fit.a, fit.a_error, fit.c) if fit.c * np.ptp(ladder.log_h) > _LEAST_DECAY else None

@@ -1,0 +1,86 @@
+"""What is wrong with a sequence, in words."""
+
+import numpy as np
+
+from femhf.analysis.candidates import Candidate, Ladder, envelope_order, is_flat
+from femhf.analysis.refinement import running_orders
+from femhf.arrays import Array
+
+# Orders that agree within this fraction count as settled.
+_SETTLED = 0.1
+# Only this many of the finest points are judged: coarse ones are expected to misbehave.
+_RECENT = 8
+
+
+def diagnose(ladder: Ladder, chosen: Candidate) -> list[str]:
+    if is_flat(ladder):
+        return ["the values are flat to rounding, so the order is undetermined"]
+    warnings = _behaviour(ladder, chosen)
+    if len(ladder) <= ladder.unknowns:
+        warnings.append(
+            f"no degree of freedom is left: {len(ladder)} points cannot test the law, so the "
+            "uncertainty is a safety margin; add a point"
+        )
+    if ladder.known_order is not None and len(ladder) > 2:
+        observed = running_orders(ladder.log_h[-3:], ladder.y[-3:])[0]
+        if abs(observed / ladder.known_order - 1) > _SETTLED:
+            warnings.append(
+                f"the observed order is {observed:.3g}, not the given {ladder.known_order:g}: "
+                "the data are not yet asymptotic, or the given order is wrong"
+            )
+    return warnings
+
+
+def _behaviour(ladder: Ladder, chosen: Candidate) -> list[str]:
+    recent = ladder[-_RECENT:]
+    changes = np.diff(recent.y)
+    signs = np.sign(changes) * (np.abs(changes) > 1.5 * ladder.resolution)
+    if signs[-1] == 0 and chosen.method != "richardson":
+        return ["the finest values are flat to rounding: more digits would tell more"]
+    if len(ladder) < 3:
+        return []
+    orders = running_orders(recent.log_h, recent.y)
+    warnings = []
+    turns = (signs[1:] * signs[:-1] < 0)[-3:].any()
+    if turns:
+        warnings.append("the values oscillate: they do not approach a limit from one side")
+    if _alternates(recent, orders):
+        warnings.append(
+            "the points alternate between two families, so the order between neighbours "
+            "oscillates: it is best to refine within one family"
+        )
+    if chosen.order is None and (envelope_order(ladder) is None or not turns and orders[-1] <= 0):
+        warnings.append(
+            "the changes do not shrink, so the data diverge, are noise or are not yet asymptotic: "
+            "the limit is only the finest value, and its uncertainty a guess. Check which way x "
+            "refines (--variable)"
+        )
+    elif not warnings and len(orders) > 1 and not _settled(orders[-3:]):
+        listed = ", ".join(f"{order:.3g}" for order in orders[-3:] if np.isfinite(order))
+        warnings.append(
+            f"the data are not yet asymptotic, or are noisy: the observed order goes {listed}"
+        )
+    return warnings
+
+
+def _settled(orders: Array) -> bool:
+    """The last two agree, and the one before is not far off."""
+    shifts = np.abs(np.diff(orders))
+    return bool(shifts[-1] <= _SETTLED * orders[-1] and shifts[0] <= 3 * _SETTLED * orders[-1])
+
+
+def _alternates(ladder: Ladder, orders: Array) -> bool:
+    """Whether the order zigzags between neighbours, but not between every second point."""
+    if len(ladder) < 5:
+        return False
+    families = [ladder.every(2), ladder[:-1].every(2)]
+    if any(abs(np.sign(np.diff(family.y)).sum()) < len(family) - 1 for family in families):
+        return False
+    within = np.concatenate([running_orders(one.log_h[-3:], one.y[-3:]) for one in families])
+    if not (within > 0).all():
+        return False
+    if abs(np.sign(np.diff(ladder.y)).sum()) <= 1:  # the two families interleave
+        return True
+    swings = np.diff(orders)[-4:]
+    zigzag = (swings[1:] * swings[:-1] < 0).all()
+    return bool(zigzag and np.abs(swings).mean() > max(_SETTLED * within[0], np.ptp(within) / 2))

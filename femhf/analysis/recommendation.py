@@ -1,0 +1,51 @@
+"""The choice of one limit among the candidates."""
+
+import math
+from dataclasses import replace
+
+from femhf.analysis.candidates import (
+    Candidate,
+    Ladder,
+    by_finest_value,
+    by_least_squares,
+    by_richardson,
+    is_flat,
+)
+
+# A choice among many finds some small uncertainty by luck, so the less usual ones must win clearly.
+_STRIDE_HANDICAP = 1.5
+_LAW_HANDICAP = 10.0
+
+
+def recommend(ladders: dict[str, Ladder]) -> tuple[str, Candidate]:
+    """The law and the candidate with the smallest uncertainty. The first law is the expected one."""
+    best = {law: _best(ladder) for law, ladder in ladders.items()}
+    law, *others = best
+    for other in others:
+        ladder = ladders[other]
+        if len(ladder) <= ladder.unknowns:
+            # The points cannot tell the laws apart, so the uncertainty must cover both.
+            gap = abs(best[other].limit - best[law].limit)
+            best[law] = replace(best[law], uncertainty=max(best[law].uncertainty, 1.25 * gap))
+        elif best[other].order and best[other].uncertainty * _LAW_HANDICAP < best[law].uncertainty:
+            law = other
+    return law, best[law]
+
+
+def _best(ladder: Ladder) -> Candidate:
+    fallback = by_finest_value(ladder)
+    if is_flat(ladder):
+        return fallback
+    count = len(ladder)
+    found = [by_richardson(ladder)]
+    if count <= ladder.unknowns and found[0] and math.isfinite(found[0].uncertainty):
+        return found[0]
+    if count >= 2 * ladder.unknowns:
+        # Wider strides serve long tables, whose neighbours are too close to show the order.
+        found += [by_richardson(ladder, stride) for stride in sorted({2, max(2, count // 5)})]
+    sizes = {count, count - 1, count - 2, count // 2, count // 4}
+    found += [by_least_squares(ladder[-size:]) for size in sizes if size >= ladder.unknowns + 2]
+    return min(
+        (candidate for candidate in [*found, fallback] if candidate),
+        key=lambda one: one.uncertainty * (_STRIDE_HANDICAP if one.stride > 1 else 1),
+    )

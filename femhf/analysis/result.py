@@ -1,0 +1,53 @@
+"""What `extrapolate` returns."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One method's answer. `error` is that method's own measure, where it has one."""
+
+    limit: float
+    error: float | None = None
+    order: float | None = None
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """The recommended limit, with an uncertainty that is meant to cover the true one.
+
+    `order` is the c of the `law`: a + b·h^c for "power", a + b·exp(-c·x) for "exponential"; None
+    if the data do not determine it. `method` is "richardson", "least_squares" or "finest_value".
+    `variable` and `dimension` say how x was read. `x` and `y` are the points used, coarse to fine.
+    """
+
+    limit: float
+    uncertainty: float
+    order: float | None
+    warnings: tuple[str, ...]
+    method: str
+    law: str
+    variable: str
+    dimension: int | None
+    estimates: dict[str, Estimate]
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `femhf extrapolate --json` prints."""
+        fields = asdict(self).items()
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
+
+    def __str__(self) -> str:
+        return f"{format_to(self.limit, self.uncertainty)} ± {self.uncertainty:.2g}"
+
+
+def format_to(value: float, uncertainty: float) -> str:
+    """`value` down to the second digit of `uncertainty`."""
+    last_place = math.floor(math.log10(uncertainty)) - 1
+    first_place = math.floor(math.log10(max(abs(value), uncertainty)))
+    if last_place > 0 or first_place < -5:
+        return f"{value:.{min(first_place - last_place, 16)}e}"
+    return f"{value:.{-last_place}f}"

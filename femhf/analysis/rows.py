@@ -1,0 +1,75 @@
+"""From the rows that a user has to the points that can be fitted. No row goes unmentioned."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from femhf.analysis.points import float_resolution
+from femhf.arrays import Array
+from femhf.errors import InputError
+
+# Columns that say whether a row's calculation succeeded, and the words that they use.
+STATUS_COLUMNS = ("converged", "status", "success")
+_YES = frozenset("true t yes y 1 1.0 ok converged done success finished wahr ja vrai oui".split())
+_NO = frozenset("false f no n 0 0.0 falsch nein faux non nan none <na> na n/a -".split()) | {""}
+_FAILURES = ("not", "non", "unconv", "diverg", "fail", "err", "crash", "time", "kill", "abort")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """x and y as given, with NaN for a missing value. `labels` name the rows in messages."""
+
+    x: Array
+    y: Array
+    converged: Sequence[Any]
+    labels: Sequence[str]
+    x_name: str = ""
+
+
+def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
+    """Distinct x in ascending order, their y, the scatter of repeated rows, and warnings."""
+    labels = np.array(rows.labels, dtype=object)
+    missing = ~(np.isfinite(rows.x) & np.isfinite(rows.y))
+    flags = zip(rows.converged, labels, missing, strict=True)
+    failed = np.array([not gap and not _succeeded(flag, at) for flag, at, gap in flags], bool)
+    warnings = [
+        f"left out {_listed(labels[chosen])}: {reason}"
+        for chosen, reason in ((failed, "not converged"), (missing, "a value is missing or NaN"))
+        if chosen.any()
+    ]
+    kept = ~(missing | failed)
+    x, y, labels = rows.x[kept], rows.y[kept], labels[kept]
+    distinct, first, counts = np.unique(x, return_index=True, return_counts=True)
+    values, scatter = y[first], 0.0
+    for index in np.flatnonzero(counts > 1):
+        same = x == distinct[index]
+        spread = float(np.ptp(y[same]))
+        place = f"{_listed(labels[same])} have the same {rows.x_name or 'x'} = {distinct[index]:g}"
+        # Repeats of one run differ by far less than neighbouring runs do; two series do not.
+        nearest = np.abs(y[~same] - values[index]).min(initial=math.inf)
+        if spread > max(0.1 * nearest, float_resolution(y)):
+            raise InputError(
+                f"{place} but different values; if the table holds several series, "
+                "choose one (--where COLUMN=VALUE)"
+            )
+        warnings.append(f"{place}: " + ("their mean was used" if spread else "counted once"))
+        values[index] += np.mean(y[same] - values[index])
+        scatter = max(scatter, spread)
+    return distinct, values, scatter, warnings
+
+
+def _succeeded(flag: object, label: str) -> bool:
+    word = str(flag).strip().strip(".").casefold()
+    if word in _YES:
+        return True
+    if word in _NO or word.startswith(_FAILURES):
+        return False
+    raise InputError(f"{label}: cannot tell whether {flag!r} means converged; write true or false")
+
+
+def _listed(labels: Iterable[str]) -> str:
+    names = list(labels)
+    return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
