@@ -1,0 +1,1 @@
+"""What results are compared with: published values and Gaussian-basis runs."""
