@@ -1,0 +1,64 @@
+# Every target sets up .venv by itself, from the versions in requirements.lock.
+
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11 python; do \
+	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+	&& echo $$python && break; done)
+CORES ?= 8
+
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all install smoke validation benchmark test slurm-test lint format lock help
+
+all: .venv/.core  ## run every study, ending in reports/index.html
+	$(SNAKEMAKE)
+
+install: .venv/.core  ## only set up .venv, with the femhf command in .venv/bin
+
+smoke: .venv/.core  ## run the same rules on small grids
+	$(SNAKEMAKE) --configfile config/smoke.yaml
+
+validation: .venv/.core  ## check the error bars against other programs' limits
+	$(SNAKEMAKE) --configfile config/validation.yaml
+
+benchmark: .venv/.core  ## time femhf against PySCF
+	$(BIN)/python -m benchmarks
+
+test: .venv/.dev  ## run the tests; pass options to pytest in ARGS
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+slurm-test: .venv/.slurm  ## run the smoke workflow on a one-node Slurm
+	bash tests/slurm/run.sh
+
+lint: .venv/.dev  ## check style, types and the workflow
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy femhf $(wildcard benchmarks)
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: .venv/.dev  ## format the code and the workflow
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+lock: .venv/.dev  ## update requirements.lock; ARGS=--upgrade takes the newest versions
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet \
+		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
+
+help:  ## list these targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12
+
+.venv/pyvenv.cfg:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 or newer is needed: make PYTHON=/path/to/it"; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+
+.venv/.core: pyproject.toml requirements.lock | .venv/pyvenv.cfg
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev .venv/.slurm: .venv/.%: pyproject.toml requirements.lock | .venv/pyvenv.cfg
+	$(INSTALL) --editable '.[$*]'
+	@touch $@ .venv/.core
