@@ -37,6 +37,20 @@ COVALENT_RADII = (
     1.51, 1.44, 1.41, 1.36, 1.36, 1.32, 1.45, 1.46, 1.48, 1.40, 1.50, 1.50,
 )
 
+NAMES = (
+    "", "hydrogen", "helium", "lithium", "beryllium", "boron", "carbon", "nitrogen", "oxygen",
+    "fluorine", "neon", "sodium", "magnesium", "aluminium", "silicon", "phosphorus", "sulfur",
+    "chlorine", "argon", "potassium", "calcium", "scandium", "titanium", "vanadium", "chromium",
+    "manganese", "iron", "cobalt", "nickel", "copper", "zinc", "gallium", "germanium", "arsenic",
+    "selenium", "bromine", "krypton", "rubidium", "strontium", "yttrium", "zirconium", "niobium",
+    "molybdenum", "technetium", "ruthenium", "rhodium", "palladium", "silver", "cadmium",
+    "indium", "tin", "antimony", "tellurium", "iodine", "xenon", "caesium", "barium", "lanthanum",
+    "cerium", "praseodymium", "neodymium", "promethium", "samarium", "europium", "gadolinium",
+    "terbium", "dysprosium", "holmium", "erbium", "thulium", "ytterbium", "lutetium", "hafnium",
+    "tantalum", "tungsten", "rhenium", "osmium", "iridium", "platinum", "gold", "mercury",
+    "thallium", "lead", "bismuth", "polonium", "astatine", "radon",
+)
+
 # Known only so that they are refused for the right reason.
 BEYOND_RADON = (
     "Fr", "Ra", "Ac", "Th", "Pa", "U", "Np", "Pu", "Am", "Cm", "Bk", "Cf", "Es", "Fm", "Md",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from femhf.errors import InputError
-from femhf.system.elements import ATOMIC_NUMBERS, BEYOND_RADON, SYMBOLS
+from femhf.system.elements import ATOMIC_NUMBERS, BEYOND_RADON, NAMES, SYMBOLS
 
 # Each distinct nuclear coordinate costs a cluster of elements on its axis, so memory runs out
 # long before this. The limit only lets a protein be refused without being read.
@@ -15,6 +15,7 @@ MAX_ATOMS = 300
 _GHOST = re.compile(r"@(\w+)|gh\((\w+)\)|(?:ghost|gh|x)[-_:](\D\w*)|(\w+?)(?:-bq|:)", re.IGNORECASE)
 _LABEL = re.compile(r"([a-z]{1,2})(?:\d+[a-z']?|_\w+|\(\d+\))?", re.IGNORECASE | re.ASCII)
 _ALIASES = {"D": "H", "T": "H", "X": "@X", "Xx": "@X", "Bq": "@X", "Gh": "@X", "Q": "@X"}
+_SPELLED = dict(zip(NAMES[1:], SYMBOLS[1:], strict=True), aluminum="Al", sulphur="S", cesium="Cs")
 
 
 class Atom(NamedTuple):
@@ -35,7 +36,7 @@ class Geometry:
 
 
 def symbol_of(label: str) -> str | None:
-    """The element, or ghost, behind a label such as "h2", "8", "C_a" or "Gh(He)"."""
+    """The element, or ghost, behind a label such as "h2", "8", "C_a", "Oxygen" or "Gh(He)"."""
     if ghost := _GHOST.fullmatch(label):
         symbol = symbol_of(next(filter(None, ghost.groups())))
         return symbol and "@" + symbol.lstrip("@")
@@ -44,7 +45,7 @@ def symbol_of(label: str) -> str | None:
     if match := _LABEL.fullmatch(label):
         letters = match[1].capitalize()
         return letters if letters in ATOMIC_NUMBERS else _ALIASES.get(letters)
-    return None
+    return _SPELLED.get(label.lower())
 
 
 def require_symbol(label: str, place: str) -> str:

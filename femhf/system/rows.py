@@ -8,7 +8,7 @@ from femhf.system.elements import ATOMIC_NUMBERS
 from femhf.system.geometry import Atom, Geometry, require_symbol, symbol_of
 from femhf.textfile import parse_number
 
-_COMMENT = re.compile(r"[#!].*")
+COMMENT = re.compile(r"[#!].*")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,9}")
 
 
@@ -19,7 +19,7 @@ class Row(NamedTuple):
     @property
     def fields(self) -> list[str]:
         """Split at blanks, semicolons or bars; at commas only if they are no decimal commas."""
-        text = _COMMENT.sub("", self.text).strip()
+        text = COMMENT.sub("", self.text).strip()
         if '"' in text:  # a spreadsheet quotes the cells that hold its decimal comma
             text = re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), text)
         wide = [field for part in re.split(r"[\s;|]+", text) if (field := part.strip(","))]
@@ -49,7 +49,7 @@ def resembles_atom(row: Row) -> bool:
         return True
     if len(fields) < 2 or symbol_of(fields[0]) is None:
         return False
-    has_digit = [re.search("[0-9]|^[+-]?(nan|inf)", field.lower()) for field in fields[1:]]
+    has_digit = [re.search(r"[0-9]|^[+-]?(nan|inf|\*{3})", field.lower()) for field in fields[1:]]
     return 2 * sum(map(bool, has_digit)) > len(has_digit)
 
 

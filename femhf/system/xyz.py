@@ -7,7 +7,7 @@ from typing import NamedTuple
 from femhf.errors import InputError
 from femhf.system.elements import ATOMIC_NUMBERS
 from femhf.system.geometry import Geometry, check_size, periodic_error, pick_frame
-from femhf.system.rows import Row, is_atom, is_integer, read_atoms, resembles_atom
+from femhf.system.rows import COMMENT, Row, is_atom, is_integer, read_atoms, resembles_atom
 from femhf.system.units import length_unit
 
 _KEY_VALUE = re.compile(r"""\b(\w+)\s*=\s*(?:"+([^"]*)"|'([^']*)'|\[(.*?)\]|([^\s,;]+))""")
@@ -69,7 +69,7 @@ def _rows(text: str) -> list[Row]:
     rows: list[Row] = []
     for number, line in enumerate(text.split("\n"), start=1):
         place = f"line {number}"
-        pieces = line.split(";")
+        pieces = COMMENT.sub("", line).split(";")
         # Semicolons part atoms in inline text, and cells in a spreadsheet's export.
         under_count = number > 1 and _count(rows[-1]) is not None
         if len(pieces) > 1 and not under_count and any(is_atom(Row(place, p)) for p in pieces):
@@ -95,7 +95,10 @@ def _is_blank(row: Row) -> bool:
 
 def _bare_frame(rows: list[Row], start: int, notes: list[str]) -> _Frame:
     """Atoms without a count: every row from the first that resembles an atom to the last."""
-    end = next(i for i in reversed(range(len(rows))) if resembles_atom(rows[i])) + 1
+    # A file that was cut short may end in a bare symbol.
+    end = 1 + max(
+        i for i, row in enumerate(rows) if resembles_atom(row) or row.text.strip() in ATOMIC_NUMBERS
+    )
     header = rows[:start]
     understood = (_CHARGE_LINE, _UNIT_LINE)
     prose = [row for row in header if not any(line.fullmatch(row.text) for line in understood)]
