@@ -1,1 +1,1 @@
-"""One-dimensional elements, meshes, quadrature and tensor products. No chemistry."""
+"""One-dimensional elements and their tensor products. Knows no chemistry."""

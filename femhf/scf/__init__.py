@@ -1,1 +1,1 @@
-"""The self-consistent field, written once for all spaces."""
+"""Energy terms, starting guess and iteration, written once for all spaces."""

@@ -1,1 +1,1 @@
-"""Three geometries behind one protocol: Cartesian, spheroidal and radial."""
+"""Cartesian, spheroidal and radial discretisations behind one interface, `base.Space`."""

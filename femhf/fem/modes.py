@@ -1,0 +1,47 @@
+"""The eigenvectors of one axis, in whose products the Laplacian is diagonal."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from femhf.arrays import Array
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Solutions of K·v = λ·M·v with vᵀ·M·v = 1."""
+
+    eigenvalues: Array
+    restriction: Array  # (nodes, unknowns)
+    to_unknowns: Array  # (unknowns, modes)
+
+    @cached_property
+    def nodal(self) -> Array:
+        """(nodes, modes)."""
+        return np.asarray(self.restriction @ self.to_unknowns)
+
+    @cached_property
+    def from_unknowns(self) -> Array:
+        return np.linalg.inv(self.to_unknowns)
+
+    @property
+    def free_nodes(self) -> Array:
+        """The node at which each unknown is the function's value."""
+        return np.asarray(len(self.restriction) - 1 - np.argmax(self.restriction[::-1], axis=0))
+
+
+def solve_modes(stiffness_rows: Array, mass_rows: Array, restriction: Array) -> Modes:
+    """The matrices come as factors: K = AᵀA for A = `stiffness_rows`, and M likewise.
+
+    On a graded mesh λ spans 15 decades, and a symmetric eigensolver loses the small ones. The
+    singular values of the factors are √λ, which span half as many.
+    """
+    if restriction.shape[1] == 0:
+        return Modes(np.empty(0), restriction, np.empty((0, 0)))
+    whitening = np.linalg.inv(np.linalg.qr(mass_rows @ restriction, mode="r"))
+    factor = np.linalg.qr(stiffness_rows @ restriction @ whitening, mode="r")
+    _, singular, rotation = np.linalg.svd(factor)
+    roots = np.zeros(len(rotation))
+    roots[: len(singular)] = singular
+    return Modes(roots[::-1] ** 2, restriction, whitening @ rotation[::-1].T)

@@ -1,0 +1,158 @@
+"""The mean field of a set of orbitals: its energy terms, and its operator.
+
+F = T + V_nuclei + F·r + V_Hartree − K, or with a local potential in the place of −K.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.scf.exchange import GridOrbital, exchange_on, exchange_tasks
+from femhf.scf.local_exchange import slater_exchange, vwn_correlation
+from femhf.scf.orbitals import Block
+from femhf.spaces.base import Label, Space
+from femhf.threads import spread
+
+
+@dataclass(frozen=True)
+class Model:
+    method: str = "hf"
+    alpha: float = 2 / 3
+    field: tuple[float, ...] = (0.0, 0.0, 0.0)  # in the space's frame
+
+
+class MeanField:
+    """`energy_terms` are the electrons' alone; `applied` is F on each block's own vectors."""
+
+    def __init__(self, space: Space, model: Model, blocks: list[Block]) -> None:
+        self.space, self.model, self.blocks = space, model, blocks
+        self._size = space.weights.size
+        self._rows = [(block, vector) for block in blocks for vector in block.vectors]
+        self._occupations = [block.occupation(space) for block, _ in self._rows]
+        self.values = spread(lambda r: space.to_grid(r[0].label, r[1]), self._rows, self._size)
+        self._paired = [
+            self._on_pair_grid(block.spin, block.label, vector, values)
+            for (block, vector), values in zip(self._rows, self.values, strict=True)
+        ]
+        self.energy_terms = dict.fromkeys(
+            ["kinetic", "nuclear_attraction", "hartree", "exchange", "correlation", "field"], 0.0
+        )
+        self.potentials: dict[str, Array] = {}  # the local part of F, by spin
+        self.correlation_potential_energy = 0.0  # ∫ρ·v_c, which the virial theorem needs
+
+        tasks, self.exchange = (
+            exchange_tasks(space, self._paired) if model.method == "hf" else ([], [])
+        )
+        spread(lambda task: task(), [self._build_local_part, *tasks], self._size)
+        outcomes = spread(self._apply_to_own, range(len(self._rows)), self._size)
+        applied, kinetic, exchange = zip(*outcomes, strict=True)
+        self.energy_terms["kinetic"] = float(np.dot(self._occupations, kinetic))
+        self.energy_terms["exchange"] -= float(np.dot(self._occupations, exchange)) / 2
+        remaining = iter(applied)
+        self.applied = [np.array([next(remaining) for _ in block.vectors]) for block in blocks]
+
+    @property
+    def energy(self) -> float:
+        return sum(self.energy_terms.values())
+
+    def apply(self, spin: str, label: Label, vectors: Array) -> Array:
+        """F on any (n, size) vectors."""
+
+        def on_one(vector: Array) -> Array:
+            values = self.space.to_grid(label, vector)
+            exchange = None
+            if self.model.method == "hf":
+                orbital = self._on_pair_grid(spin, label, vector, values)
+                exchange = exchange_on(self.space, self._paired, orbital)
+            kinetic = self.space.kinetic_diagonal(label) * vector
+            return np.asarray(kinetic + self._potential_part(spin, label, values, exchange))
+
+        return np.array(spread(on_one, vectors, self._size))
+
+    def _on_pair_grid(self, spin: str, label: Label, vector: Array, values: Array) -> GridOrbital:
+        grid = self.space.pair_grid
+        return GridOrbital(spin, label, values if grid is self.space else grid.to_grid(label, vector))
+
+    def _density(self, values: list[Array], spin: str | None = None) -> Array:
+        density = np.zeros_like(values[0])
+        for (block, _), occupation, orbital in zip(
+            self._rows, self._occupations, values, strict=True
+        ):
+            if spin in (None, block.spin):
+                square = orbital * orbital
+                square *= occupation
+                density += square
+        return density
+
+    def _build_local_part(self) -> None:
+        space, terms = self.space, self.energy_terms
+        self.density = density = self._density(self.values)
+        electrons = sum(self._occupations)
+        same_grid = space.pair_grid is space
+        potential = space.hartree_potential(
+            density if same_grid else self._density([orbital.values for orbital in self._paired])
+        )
+        terms["hartree"] = float(np.vdot(potential, density) + space.kernel_shift * electrons**2) / 2
+        terms["nuclear_attraction"] = float(np.vdot(space.nuclear_potential, density))
+        potential += space.nuclear_potential
+        if any(self.model.field):
+            external = field_potential(space, self.model) * space.weights
+            terms["field"] = float(np.vdot(external, density))
+            potential += external
+        restricted = self.blocks[0].spin == "both"
+        spins = ["both"] if restricted else ["alpha", "beta"]
+        if self.model.method == "hf":
+            terms["exchange"] = -space.kernel_shift * electrons / 2
+            potential += space.kernel_shift * (electrons - 1) * space.weights
+            self.potentials = dict.fromkeys(spins, potential)
+            return
+        potential += space.kernel_shift * electrons * space.weights
+        densities = [density] if restricted else [self._density(self.values, s) for s in spins]
+        for spin, local in zip(spins, self._local_exchange_correlation(densities), strict=True):
+            self.potentials[spin] = potential + space.weights * local
+
+    def _local_exchange_correlation(self, densities: list[Array]) -> list[Array]:
+        weights, terms = self.space.weights, self.energy_terms
+        spins_in_each = 2 // len(densities)
+        potentials = []
+        for density in densities:
+            energy, potential = slater_exchange(density / spins_in_each, self.model.alpha)
+            terms["exchange"] += spins_in_each * float(np.vdot(weights, energy))
+            potentials.append(potential)
+        if self.model.method == "lda":
+            energy, correlations = vwn_correlation(densities)
+            terms["correlation"] = float(np.vdot(weights, energy))
+            for potential, correlation, density in zip(
+                potentials, correlations, densities, strict=True
+            ):
+                potential += correlation
+                self.correlation_potential_energy += float(np.vdot(weights * density, correlation))
+        return potentials
+
+    def _apply_to_own(self, row: int) -> tuple[Array, float, float]:
+        """F·ψ, ⟨ψ|T|ψ⟩ and ⟨ψ|K|ψ⟩."""
+        block, vector = self._rows[row]
+        exchange = self.exchange[row] if self.exchange else None
+        applied = self._potential_part(block.spin, block.label, self.values[row], exchange)
+        kinetic = self.space.kinetic_diagonal(block.label) * vector
+        applied += kinetic
+        expected = 0.0 if exchange is None else float(np.vdot(exchange, self._paired[row].values))
+        return applied, float(kinetic @ vector), expected
+
+    def _potential_part(
+        self, spin: str, label: Label, values: Array, exchange: Array | None
+    ) -> Array:
+        space = self.space
+        weighted = self.potentials[spin] * values
+        if exchange is not None:
+            if space.pair_grid is not space:
+                nonlocal_part = space.pair_grid.from_grid(label, exchange)
+                return np.asarray(space.from_grid(label, weighted) - nonlocal_part)
+            weighted -= exchange
+        return space.from_grid(label, weighted)
+
+
+def field_potential(space: Space, model: Model) -> Array:
+    """An electron's energy in the field, unweighted."""
+    return np.asarray(sum(f * x for f, x in zip(model.field, space.coordinates, strict=True)))

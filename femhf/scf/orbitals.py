@@ -1,0 +1,58 @@
+"""Occupied orbitals, in blocks of one spin and one symmetry."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.spaces.base import Label, Space
+from femhf.threads import spread
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    spin: str  # "alpha", "beta", or "both" in a restricted calculation
+    label: Label
+    vectors: Array  # (orbitals, size)
+
+    @property
+    def spins(self) -> int:
+        return 2 if self.spin == "both" else 1
+
+    def occupation(self, space: Space) -> int:
+        """Electrons per vector."""
+        return self.spins * space.degeneracy(self.label)
+
+    def holding(self, vectors: Array) -> "Block":
+        return replace(self, vectors=vectors)
+
+
+def with_vectors(blocks: Iterable[Block], vectors: Iterable[Array]) -> list[Block]:
+    return [block.holding(new) for block, new in zip(blocks, vectors, strict=True)]
+
+
+def orthonormalised(space: Space, blocks: list[Block]) -> list[Block]:
+    """Löwdin's way, which turns the orbitals least, so that successive ones can be mixed."""
+
+    def symmetrically(block: Block) -> Block:
+        metric = block.vectors @ space.overlap(block.label, block.vectors).T
+        norms, directions = np.linalg.eigh(metric)
+        return block.holding((directions / np.sqrt(norms)) @ directions.T @ block.vectors)
+
+    return spread(symmetrically, blocks, space.weights.size)
+
+
+def transferred(blocks: list[Block], source: Space, target: Space) -> list[Block]:
+    def interpolated(block: Block) -> Block:
+        return block.holding(target.interpolate(block.label, source, block.vectors))
+
+    return orthonormalised(target, spread(interpolated, blocks, target.weights.size))
+
+
+def electron_density(space: Space, blocks: Iterable[Block]) -> Array:
+    density = np.zeros(space.weights.shape)
+    for block in blocks:
+        for vector in block.vectors:
+            density += block.occupation(space) * space.to_grid(block.label, vector) ** 2
+    return density

@@ -1,0 +1,141 @@
+"""Three ways from one set of orbitals to the next."""
+
+from collections import deque
+from typing import Protocol
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.scf.eigen import lowest_states
+from femhf.scf.orbitals import Block, with_vectors
+from femhf.scf.state import State
+from femhf.threads import spread
+
+DIIS_DEPTH = 6
+
+
+class Update(Protocol):
+    def next_orbitals(self, state: State) -> list[Block]: ...
+
+
+class Diis:
+    """Pulay's mixing (Chem. Phys. Lett. 73, 393 (1980)) of the corrected orbitals."""
+
+    def __init__(self) -> None:
+        self._corrected: list[Array] = []  # per block, a ring of DIIS_DEPTH flat vectors
+        self._steps: list[Array] = []
+        self._products = np.zeros((DIIS_DEPTH, DIIS_DEPTH))
+        self._count = 0
+
+    def next_orbitals(self, state: State) -> list[Block]:
+        if not self._count:
+            self._corrected = [np.empty((DIIS_DEPTH, step.size)) for step in state.steps]
+            self._steps = [np.empty((DIIS_DEPTH, step.size)) for step in state.steps]
+        slot = self._count % DIIS_DEPTH
+        self._count += 1
+        used = min(self._count, DIIS_DEPTH)
+
+        def store(index: int) -> Array:
+            step = self._steps[index][slot] = state.steps[index].ravel()
+            np.add(state.blocks[index].vectors.ravel(), step, out=self._corrected[index][slot])
+            products = self._steps[index][:used] @ state.residuals[index].ravel()
+            return np.asarray(-state.occupations[index] * products)
+
+        def mix(index: int) -> Array:
+            mixed = weights @ self._corrected[index][:used]
+            return np.asarray(mixed.reshape(state.steps[index].shape))
+
+        indices, size = range(len(state.blocks)), state.space.weights.size
+        row = np.sum(spread(store, indices, size), axis=0)
+        self._products[slot, :used] = self._products[:used, slot] = row
+        weights = _least_residual_weights(self._products[:used, :used])
+        return with_vectors(state.blocks, spread(mix, indices, size))
+
+
+def _least_residual_weights(products: Array) -> Array:
+    scale = 1 / np.sqrt(np.maximum(products.diagonal(), 1e-300))
+    values, directions = np.linalg.eigh(products * np.outer(scale, scale))
+    # The preconditioner changes a little between iterations, so the matrix may be indefinite.
+    weights = scale * (directions @ (scale @ directions / np.maximum(abs(values), 1e-6)))
+    return np.asarray(weights / weights.sum())
+
+
+class Descent:
+    """Limited-memory BFGS with backtracking. Slower than DIIS, but the energy cannot rise."""
+
+    _LONGEST_STEP = 0.5  # in the norm of an orbital
+
+    def __init__(self) -> None:
+        self._pairs: deque[tuple[list[Array], list[Array], float]] = deque(maxlen=DIIS_DEPTH + 2)
+        self._base: tuple[list[Block], list[Array], float] | None = None
+        self._step: list[Array] = []
+
+    def next_orbitals(self, state: State) -> list[Block]:
+        stretch = 1.0
+        if self._base:
+            blocks, residuals, energy = self._base
+            if state.energy > energy + rounding_error(state):
+                self._step = [0.3 * step for step in self._step]
+                return _moved(blocks, self._step)
+            change = _combined(state.residuals, -1.0, residuals)
+            curvature = state.weighted_dot(self._step, change)
+            if curvature > 0:
+                self._pairs.append((self._step, change, curvature))
+            else:  # on a ridge: stride out
+                self._pairs.clear()
+                stretch = 2 * _length(state, self._step) / _length(state, state.steps)
+        self._base = state.blocks, state.residuals, state.energy
+        step = self._quasi_newton_step(state)
+        if state.weighted_dot(step, state.residuals) >= 0:
+            self._pairs.clear()
+            step = state.steps
+        scale = min(max(stretch, 1.0), self._LONGEST_STEP / _length(state, step))
+        self._step = [scale * part for part in step]
+        return _moved(state.blocks, self._step)
+
+    def _quasi_newton_step(self, state: State) -> list[Array]:
+        vector = [-residual for residual in state.residuals]
+        shares = []
+        for step, change, curvature in reversed(self._pairs):
+            shares.append(state.weighted_dot(step, vector) / curvature)
+            vector = _combined(vector, -shares[-1], change)
+        vector = state.precondition(vector)
+        for (step, change, curvature), share in zip(self._pairs, shares[::-1], strict=True):
+            vector = _combined(vector, share - state.weighted_dot(change, vector) / curvature, step)
+        return vector
+
+
+class FixedPoint:
+    """The plain iteration: the lowest eigenvectors of the last orbitals' Fock operator."""
+
+    def next_orbitals(self, state: State) -> list[Block]:
+        def solved(block: Block) -> Array:
+            return lowest_states(
+                state.space,
+                block.label,
+                lambda vectors: state.field.apply(block.spin, block.label, vectors),
+                block.vectors,
+                iterations=30,
+                tolerance=1e-4 * state.gain,
+            )[1]
+
+        return with_vectors(state.blocks, map(solved, state.blocks))
+
+
+def rounding_error(state: State) -> float:
+    """What double precision leaves uncertain in the energy."""
+    return 2e-15 * sum(abs(term) for term in state.field.energy_terms.values())
+
+
+def _combined(first: list[Array], factor: float, second: list[Array]) -> list[Array]:
+    return [a + factor * b for a, b in zip(first, second, strict=True)]
+
+
+def _moved(blocks: list[Block], step: list[Array]) -> list[Block]:
+    return with_vectors(blocks, _combined([block.vectors for block in blocks], 1.0, step))
+
+
+def _length(state: State, step: list[Array]) -> float:
+    pairs = zip(state.blocks, step, strict=True)
+    squares = (float(np.vdot(s, state.space.overlap(block.label, s))) for block, s in pairs)
+    return float(np.sqrt(sum(squares))) + 1e-300

@@ -1,0 +1,201 @@
+"""What the SCF needs of a discretisation.
+
+An orbital is a flat vector of coefficients in the products of each axis' modes, with a symmetry
+label. Functions on the quadrature grid are arrays of the grid's shape. Potentials always carry
+the quadrature weights, so that Σ potential·density is an integral.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, wraps
+from math import prod
+from typing import Any, ClassVar, Protocol, TypeVar
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.axis import Axis
+from femhf.fem.modes import Modes
+from femhf.fem.tensor import outer_sum, transform, transposed
+
+Label = tuple[int, ...]
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def remembered(method: _Method) -> _Method:
+    """Cache a method's results on the instance, so that they are freed with it."""
+
+    @wraps(method)
+    def lookup(self: Any, *arguments: Any) -> Any:
+        memory = self.__dict__.setdefault("_remembered", {})
+        key = (method.__qualname__, arguments)
+        if key not in memory:
+            memory[key] = method(self, *arguments)
+        return memory[key]
+
+    return lookup  # type: ignore[return-value]
+
+
+@dataclass(frozen=True, eq=False)
+class Nuclei:
+    """Charges and (n, 3) positions in the space's own frame."""
+
+    charges: Array
+    positions: Array
+
+
+class PairGrid(Protocol):
+    """The points at which products of orbitals are formed."""
+
+    def to_grid(self, label: Label, vector: Array) -> Array: ...
+    def from_grid(self, label: Label, weighted: Array) -> Array: ...
+    def coulomb(self, channel: Label, density: Array) -> Array: ...
+
+
+class Space(ABC):
+    solver: ClassVar[str]
+    variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
+
+    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei) -> None:
+        self.axes = tuple(axes)
+        self.nuclei = nuclei
+
+    # Symmetry
+
+    @property
+    @abstractmethod
+    def operations(self) -> Array:
+        """(n, 3, 3): the maps that carry the grid over all of space, or a quadrature of them."""
+
+    @property
+    @abstractmethod
+    def projectors(self) -> dict[Label, Array]:
+        """Per label, the weights of `operations` that pick it out. The first is the symmetric."""
+
+    @property
+    def symmetric(self) -> Label:
+        return next(iter(self.projectors))
+
+    @abstractmethod
+    def name(self, label: Label) -> str: ...
+
+    def first_number(self, label: Label) -> int:
+        """The number of a label's lowest orbital, as in 2p."""
+        return 1
+
+    def degeneracy(self, label: Label) -> int:
+        """How many real orbitals one vector stands for."""
+        return 1
+
+    @abstractmethod
+    def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
+        """The Poisson problems of a pair density, with their weights in the exchange."""
+
+    # The grid
+
+    @property
+    @abstractmethod
+    def weights(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def coordinates(self) -> tuple[Array, Array, Array]:
+        """x, y and z, each broadcastable to the grid."""
+
+    def distance(self, centre: Array) -> Array:
+        x, y, z = (axis - at for axis, at in zip(self.coordinates, centre, strict=True))
+        return np.asarray(np.sqrt(x * x + y * y + z * z))
+
+    @abstractmethod
+    def modes(self, label: Label) -> Sequence[Modes]: ...
+
+    @abstractmethod
+    def grid_matrices(self, label: Label) -> Sequence[Array]:
+        """Each axis' modes at its grid points."""
+
+    def size(self, label: Label) -> int:
+        return prod(len(modes.eigenvalues) for modes in self.modes(label))
+
+    def to_grid(self, label: Label, vector: Array) -> Array:
+        return transform(self.grid_matrices(label), vector)
+
+    def from_grid(self, label: Label, weighted: Array) -> Array:
+        """The integrals of a weighted function against the basis."""
+        return transform(transposed(self.grid_matrices(label)), weighted).ravel()
+
+    # Operators; `vectors` is (orbitals, size)
+
+    @remembered
+    def kinetic_diagonal(self, label: Label) -> Array:
+        return outer_sum([modes.eigenvalues / 2 for modes in self.modes(label)]).ravel()
+
+    def overlap(self, label: Label, vectors: Array) -> Array:
+        return vectors
+
+    def precondition(self, label: Label, vector: Array, shift: float) -> Array:
+        """(T + shift·S)⁻¹·vector, the Green's function of an orbital of energy −shift."""
+        return np.asarray(vector / (self.kinetic_diagonal(label) + shift))
+
+    def represent(self, label: Label, values: Array) -> Array:
+        """The coefficients of the best fit to values on the grid."""
+        return self.from_grid(label, self.weights * values)
+
+    @property
+    @abstractmethod
+    def nuclear_potential(self) -> Array: ...
+
+    @abstractmethod
+    def coulomb(self, channel: Label, density: Array) -> Array:
+        """The potential of a density in free space, but for `kernel_shift`."""
+
+    @property
+    def kernel_shift(self) -> float:
+        """The constant by which `coulomb` falls short of 1/r."""
+        return 0.0
+
+    @property
+    def kernel_error(self) -> float:
+        """How far the kernel may be from 1/r among the nuclei, once the shift is added."""
+        return 0.0
+
+    @property
+    def pair_grid(self) -> PairGrid:
+        return self
+
+    def hartree_potential(self, density: Array) -> Array:
+        """On the quadrature grid, of a density on the pair grid."""
+        return self.coulomb(self.symmetric, density)
+
+    # Beyond the grid
+
+    @abstractmethod
+    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+        """The real orbitals that a vector stands for, at (n, 3) points: (degeneracy, n)."""
+
+    @property
+    @abstractmethod
+    def margin(self) -> float:
+        """The least distance from a nucleus to the wall."""
+
+    @cached_property
+    def n_dof(self) -> int:
+        """Unknowns of the whole mesh, before symmetry."""
+        return prod(axis.n_nodes - 2 for axis in self.axes)
+
+    def to_nodal(self, label: Label, vector: Array) -> Array:
+        """Values at the free nodes: unlike coefficients, they do not depend on an eigensolver."""
+        return transform([modes.to_unknowns for modes in self.modes(label)], vector)
+
+    def from_nodal(self, label: Label, nodal: Array) -> Array:
+        return transform([modes.from_unknowns for modes in self.modes(label)], nodal).ravel()
+
+    def interpolate(self, label: Label, source: "Space", vectors: Array) -> Array:
+        """Vectors of another mesh in the same coordinates; exact if this mesh contains it."""
+        matrices = [
+            new.from_unknowns @ (old_axis.basis(new_axis.nodes[new.free_nodes]) @ old.nodal)
+            for new_axis, new, old_axis, old in zip(
+                self.axes, self.modes(label), source.axes, source.modes(label), strict=True
+            )
+        ]
+        return np.array([transform(matrices, vector).ravel() for vector in vectors])

@@ -1,0 +1,170 @@
+"""Tensor-product elements in a box. A label holds the parity along each axis; 0 without a mirror."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.axis import Axis, Quadrature, restriction
+from femhf.fem.exterior import Exterior
+from femhf.fem.modes import Modes, solve_modes
+from femhf.fem.singular import inverse_distance_weights
+from femhf.fem.tensor import at_points, outer_product, outer_sum, transform, transposed
+from femhf.spaces.base import Label, Nuclei, Space, remembered
+
+# Mulliken's names by number of mirrors, for the parities in the order of the mirrored axes.
+_IRREPS = {
+    0: ["a"],
+    1: ["a'", "a''"],
+    2: ["a1", "b2", "b1", "a2"],
+    3: ["ag", "b1u", "b2u", "b3g", "b3u", "b2g", "b1g", "au"],
+}
+# The potential outlasts the orbitals, so a wide outer element needs this order for it.
+_OUTER_POISSON_ORDER = 12
+
+
+class CartesianSpace(Space):
+    solver = "3d"
+
+    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, exterior_elements: int = 8) -> None:
+        super().__init__(axes, nuclei)
+        self.exterior_elements = exterior_elements
+
+    @staticmethod
+    def points_per_element(order: int) -> int:
+        return order + 1
+
+    @cached_property
+    def _labels(self) -> list[Label]:
+        return list(product(*((0, 1) if axis.mirrored else (0,) for axis in self.axes)))
+
+    @cached_property
+    def operations(self) -> Array:
+        return np.array([np.diag(1 - 2.0 * np.array(flips)) for flips in self._labels])
+
+    @cached_property
+    def projectors(self) -> dict[Label, Array]:
+        flips = np.array(self._labels)
+        return {label: (-1.0) ** (flips @ label) / len(flips) for label in self._labels}
+
+    def name(self, label: Label) -> str:
+        return _IRREPS[sum(axis.mirrored for axis in self.axes)][self._labels.index(label)]
+
+    def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
+        return [(tuple(a ^ b for a, b in zip(first, second, strict=True)), 1.0)]
+
+    def _counts(self, axis: Axis) -> list[int]:
+        return [self.points_per_element(order) for order in axis.orders]
+
+    @remembered
+    def _rule(self, axis: Axis) -> Quadrature:
+        return axis.quadrature(self._counts(axis))
+
+    @cached_property
+    def weights(self) -> Array:
+        return outer_product([axis.fold(self._rule(axis).weights) for axis in self.axes])
+
+    @cached_property
+    def coordinates(self) -> tuple[Array, Array, Array]:
+        x, y, z = (axis.half(self._rule(axis).points) for axis in self.axes)
+        return x[:, None, None], y[None, :, None], z[None, None, :]
+
+    @remembered
+    def _axis_modes(self, axis: Axis, parity: int) -> Modes:
+        # The mass comes from the grid's own rule, so that each orbital holds exactly one charge.
+        return solve_modes(
+            axis.exact_quadrature().stiffness_rows(),
+            self._rule(axis).mass_rows(),
+            restriction(axis.n_nodes, (True, True), parity if axis.mirrored else None),
+        )
+
+    @remembered
+    def modes(self, label: Label) -> Sequence[Modes]:
+        return list(map(self._axis_modes, self.axes, label))
+
+    @remembered
+    def grid_matrices(self, label: Label) -> Sequence[Array]:
+        pairs = zip(self.axes, self.modes(label), strict=True)
+        return [axis.half(self._rule(axis).values) @ modes.nodal for axis, modes in pairs]
+
+    def gradient(self, label: Label, vector: Array) -> list[Array]:
+        """The three derivatives on the grid."""
+        components = []
+        for index, (axis, modes) in enumerate(zip(self.axes, self.modes(label), strict=True)):
+            matrices = list(self.grid_matrices(label))
+            matrices[index] = axis.half(self._rule(axis).slopes) @ modes.nodal
+            components.append(transform(matrices, vector))
+        return components
+
+    @cached_property
+    def nuclear_potential(self) -> Array:
+        counts = [self._counts(axis) for axis in self.axes]
+        return inverse_distance_weights(
+            self.axes, counts, -self.nuclei.charges, self.nuclei.positions
+        )
+
+    @cached_property
+    def _exterior(self) -> Exterior:
+        return Exterior.around(self.margin, self.exterior_elements)
+
+    @remembered
+    def _poisson_modes(self, axis: Axis, parity: int) -> tuple[Array, Array]:
+        """Eigenvalues, and the weighted modes at the grid points."""
+        orders = axis.orders
+        for end in (0, -1):
+            if axis.elements[end].span == 0:
+                orders[end] = max(orders[end], _OUTER_POISSON_ORDER)
+        richer = axis.with_orders(orders)
+        eigenvalues, nodal = self._exterior.modes(richer, parity if axis.mirrored else None)
+        rule = richer.quadrature(self._counts(axis))
+        return eigenvalues, axis.fold(rule.weights)[:, None] * (axis.half(rule.values) @ nodal)
+
+    @remembered
+    def _poisson(self, channel: Label) -> tuple[list[Array], Array]:
+        eigenvalues, matrices = zip(*map(self._poisson_modes, self.axes, channel), strict=True)
+        return list(matrices), 4 * np.pi / outer_sum(eigenvalues)
+
+    def coulomb(self, channel: Label, density: Array) -> Array:
+        matrices, greens_function = self._poisson(channel)
+        spectrum = transform(transposed(matrices), density)
+        spectrum *= greens_function
+        return transform(matrices, spectrum)
+
+    @cached_property
+    def _kernel_deficit(self) -> tuple[float, float]:
+        """Its mean over the nuclei, and the most by which it varies within the molecule."""
+        positions = self.nuclei.positions
+        shares = self.nuclei.charges / self.nuclei.charges.sum()
+        reach = np.ptp(positions, axis=0) / 2 + self.margin / 10
+        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+        probes = np.vstack([positions, centre + np.diag(reach), centre - np.diag(reach)])
+        walls = [(axis.vertices[0], axis.vertices[-1]) for axis in self.axes]
+        deficit = self._exterior.kernel_deficit(walls, probes)
+        mean = float(shares @ deficit[: len(shares), : len(shares)] @ shares)
+        return mean, float(abs(deficit - mean).max())
+
+    @property
+    def kernel_shift(self) -> float:
+        return self._kernel_deficit[0]
+
+    @property
+    def kernel_error(self) -> float:
+        return self._kernel_deficit[1]
+
+    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+        values = np.empty((1, len(points)))
+        for start in range(0, len(points), 4096):
+            chunk = points[start : start + 4096]
+            rows = []
+            for axis, modes, where in zip(self.axes, self.modes(label), chunk.T, strict=True):
+                distinct, index = np.unique(where, return_inverse=True)
+                rows.append((axis.basis(distinct) @ modes.nodal)[index])
+            values[0, start : start + 4096] = at_points(rows, vector)
+        return values
+
+    @cached_property
+    def margin(self) -> float:
+        low, high = np.transpose([(axis.vertices[0], axis.vertices[-1]) for axis in self.axes])
+        return float(min((self.nuclei.positions - low).min(), (high - self.nuclei.positions).min()))

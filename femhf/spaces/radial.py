@@ -1,0 +1,129 @@
+"""Elements for r·R(r) of a spherical atom. A label is (l,); grid values are R/√(4π)."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import factorial
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from femhf.arrays import Array
+from femhf.fem.axis import Quadrature, restriction
+from femhf.fem.modes import Modes, solve_modes
+from femhf.fem.polynomials import gauss_rule, legendre_values
+from femhf.spaces.base import Label, Space, remembered
+from femhf.spaces.rotations import AZIMUTHS, about_y, about_z
+
+_SHELLS = "spdf"
+_POLAR_POINTS = 7  # exact for three factors with l ≤ 3, 3 and 6
+
+
+class RadialSpace(Space):
+    solver = "radial"
+
+    @staticmethod
+    def points_per_element(order: int) -> int:
+        return 3 * order // 2 + 4
+
+    @cached_property
+    def operations(self) -> Array:
+        polar = np.arccos(gauss_rule(_POLAR_POINTS)[0])
+        return np.array([about_z(phi) @ about_y(theta) for theta in polar for phi in AZIMUTHS])
+
+    @cached_property
+    def projectors(self) -> dict[Label, Array]:
+        cosines, weights = gauss_rule(_POLAR_POINTS)
+        zonal = legendre_values(cosines, len(_SHELLS) - 1).T * weights / (2 * len(AZIMUTHS))
+        return {
+            (ell,): np.sqrt(2 * ell + 1) * np.repeat(row, len(AZIMUTHS))
+            for ell, row in enumerate(zonal)
+        }
+
+    def name(self, label: Label) -> str:
+        return _SHELLS[label[0]]
+
+    def first_number(self, label: Label) -> int:
+        return label[0] + 1
+
+    def degeneracy(self, label: Label) -> int:
+        return 2 * label[0] + 1
+
+    @remembered
+    def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
+        (a,), (b,) = first, second
+        cosines, weights = gauss_rule(_POLAR_POINTS)
+        polynomials = legendre_values(cosines, a + b).T
+        # Half the integral of three Legendre polynomials is the square of their 3j symbol.
+        three_j = polynomials @ (weights * polynomials[a] * polynomials[b]) / 2
+        return [((k,), (2 * k + 1) * float(three_j[k])) for k in range(abs(a - b), a + b + 1, 2)]
+
+    @cached_property
+    def _rule(self) -> Quadrature:
+        axis = self.axes[0]
+        return axis.quadrature([self.points_per_element(order) for order in axis.orders])
+
+    @cached_property
+    def weights(self) -> Array:
+        return 4 * np.pi * self._rule.points**2 * self._rule.weights
+
+    @cached_property
+    def coordinates(self) -> tuple[Array, Array, Array]:
+        return np.zeros(1), np.zeros(1), self._rule.points
+
+    @cached_property
+    def nuclear_potential(self) -> Array:
+        return np.asarray(-self.nuclei.charges[0] * self.weights / self._rule.points)
+
+    def _laplacian_rows(self, ell: int) -> Array:
+        rule = self._rule
+        return np.vstack([rule.stiffness_rows(), rule.mass_rows(ell * (ell + 1) / rule.points**2)])
+
+    @remembered
+    def modes(self, label: Label) -> Sequence[Modes]:
+        free = restriction(self.axes[0].n_nodes, (True, True))
+        return [solve_modes(self._laplacian_rows(label[0]), self._rule.mass_rows(), free)]
+
+    @cached_property
+    def _nodal_values(self) -> Array:
+        return np.asarray(self._rule.values / (np.sqrt(4 * np.pi) * self._rule.points[:, None]))
+
+    @remembered
+    def grid_matrices(self, label: Label) -> Sequence[Array]:
+        return [self._nodal_values @ self.modes(label)[0].nodal]
+
+    @remembered
+    def _poisson_factor(self, k: int) -> Array:
+        """A such that A·Aᵀ maps a density to its weighted potential."""
+        axis = self.axes[0]
+        outside = np.zeros(axis.n_nodes)  # r·v falls as r^−k there, which fixes its slope
+        outside[-1] = np.sqrt(k / axis.vertices[-1])
+        triangle = np.linalg.qr(np.vstack([self._laplacian_rows(k), outside])[:, 1:], mode="r")
+        loads = np.sqrt(4 * np.pi) * self.weights[:, None] * self._nodal_values[:, 1:]
+        return np.asarray(loads @ np.linalg.inv(triangle))
+
+    def coulomb(self, channel: Label, density: Array) -> Array:
+        factor = self._poisson_factor(channel[0])
+        return np.asarray(factor @ (density @ factor))
+
+    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+        axis = self.axes[0]
+        # u/r has a limit at the nucleus; this close, neither rounding nor the cusp shows in it.
+        radii = np.maximum(np.linalg.norm(points, axis=1), 1e-6 * axis.nodes[1])
+        radial = axis.basis(radii) @ (self.modes(label)[0].nodal @ vector) / radii
+        return np.asarray(radial * _real_harmonics(label[0], points / radii[:, None]))
+
+    @property
+    def margin(self) -> float:
+        return self.axes[0].vertices[-1]
+
+
+def _real_harmonics(ell: int, directions: Array) -> Array:
+    """(2l + 1, points), in the order m = 0, then the cosine and sine of m = 1, 2, …."""
+    x, y, z = directions.T
+    rows = []
+    for m in range(ell + 1):
+        norm = (2 * ell + 1) / (4 * np.pi) * factorial(ell - m) / factorial(ell + m)
+        polar = np.sqrt(norm) * legendre.legval(z, legendre.legder(np.eye(ell + 1)[ell], m))
+        around = np.sqrt(2) * (x + 1j * y) ** m
+        rows += [polar * around.real, polar * around.imag] if m else [polar]
+    return np.array(rows)
