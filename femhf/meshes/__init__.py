@@ -1,0 +1,1 @@
+"""From nuclei to the axes of a space."""

@@ -1,0 +1,166 @@
+"""The built-in start: the lowest states of a local, self-consistently screened potential.
+
+The levels are filled with a Fermi function, so the potential keeps the full symmetry and does not
+prejudge which of them are occupied. `filling` decides that.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.scf.eigen import lowest_states
+from femhf.scf.fock import Model, field_potential
+from femhf.scf.local_exchange import slater_exchange
+from femhf.spaces.base import Label, Space
+from femhf.system.shells import atomic_shells
+
+_TEMPERATURE = 0.01  # hartree
+_ALPHA = 0.75  # a little more binding than the uniform gas, as Fock exchange is
+_SPARE_LEVELS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Per label, ascending energies and their (levels, size) vectors; some stay empty."""
+
+    energies: dict[Label, Array]
+    vectors: dict[Label, Array]
+    potential: Array
+
+
+def screened_levels(space: Space, model: Model, electrons: int, spin: int) -> Levels:
+    neutral = float(space.nuclei.charges.sum())
+    # An anion's extra electrons would not be bound by a local potential that they screen.
+    screening = min(electrons, neutral) if electrons > 1 else 0
+    density = _atomic_density(space)
+    density *= screening / np.vdot(density, space.weights)
+    start = _atomic_functions(space, spare=2 + spin + max(0, electrons - int(neutral)))
+    levels = _relaxed(space, _potential(space, model, density), start, iterations=0)
+    levels = _lowest(space, levels, (electrons + spin) // 2)
+    inputs, errors = [], []
+    for cycle in range(30):
+        levels = _relaxed(space, _potential(space, model, density), levels.vectors, 1 if cycle else 2)
+        error = _smeared_density(space, levels, electrons) * screening / electrons - density
+        inputs.append(density)
+        errors.append(error)
+        if np.vdot(abs(error), space.weights) < 0.12 and cycle:
+            break
+        density = _anderson(inputs[-5:], errors[-5:], space)
+    return _relaxed(space, levels.potential, levels.vectors, 1)
+
+
+def tilted(space: Space, levels: Levels, sign: float) -> Levels:
+    """The levels with one end of the molecule lowered, to start the two spins apart."""
+    positions = space.nuclei.positions
+    long_axis = np.linalg.eigh(np.cov(positions.T, bias=True))[1][:, -1]
+    offsets = zip(long_axis, space.coordinates, positions.mean(axis=0), strict=True)
+    tilt = 0.1 * sign * np.tanh(sum(share * (x - centre) for share, x, centre in offsets))
+    return _relaxed(space, levels.potential + tilt * space.weights, levels.vectors, 1)
+
+
+def symmetry_parts(space: Space, functions: Callable[[Array], Array]) -> dict[Label, Array]:
+    """Per label, that part of each function; they map (n, 3) points to (functions, n) values."""
+    shape = space.weights.shape
+    points = np.array([np.broadcast_to(x, shape).ravel() for x in space.coordinates])
+    images = np.array([functions((operation @ points).T) for operation in space.operations])
+    parts = {}
+    for label, projector in space.projectors.items():
+        values = np.tensordot(projector, images, axes=1)
+        present = values[values**2 @ space.weights.ravel() > 1e-7]
+        if len(present):
+            parts[label] = np.array([space.represent(label, v.reshape(shape)) for v in present])
+    return parts
+
+
+def _atomic_functions(space: Space, spare: int) -> dict[Label, Array]:
+    nuclei = space.nuclei
+    mirrored = abs(space.operations.sum(axis=0).diagonal()) < 1e-9
+    found: dict[Label, list[Array]] = {}
+    for charge, centre in zip(nuclei.charges, nuclei.positions, strict=True):
+        if charge and not (mirrored & (centre < -1e-9)).any():  # an image adds nothing new
+            functions = partial(_slater_functions, int(charge), spare, centre)
+            for label, vectors in symmetry_parts(space, functions).items():
+                found.setdefault(label, []).append(vectors)
+    return {label: np.vstack(vectors) for label, vectors in found.items()}
+
+
+def _slater_functions(number: int, spare: int, centre: Array, points: Array) -> Array:
+    offsets = points.T - centre[:, None]
+    distance = np.sqrt((offsets**2).sum(axis=0))
+    rows = []
+    for shell in atomic_shells(number, spare):
+        radial = shell.radial(distance)
+        for factors in combinations_with_replacement(range(3), shell.ell):
+            rows.append(radial * offsets[list(factors)].prod(axis=0))
+    return np.array(rows)
+
+
+def _atomic_density(space: Space) -> Array:
+    density = np.zeros(space.weights.shape)
+    for charge, centre in zip(space.nuclei.charges, space.nuclei.positions, strict=True):
+        distance = space.distance(centre)
+        for shell in atomic_shells(int(charge)):
+            density += shell.electrons * (shell.radial(distance) * distance**shell.ell) ** 2
+    return density
+
+
+def _potential(space: Space, model: Model, density: Array) -> Array:
+    local = slater_exchange(np.maximum(density, 0) / 2, _ALPHA)[1] + field_potential(space, model)
+    screened = space.nuclear_potential + space.coulomb(space.symmetric, density)
+    return np.asarray(screened + space.weights * local)
+
+
+def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iterations: int) -> Levels:
+    def hamiltonian(label: Label, vectors: Array) -> Array:
+        local = [space.from_grid(label, potential * space.to_grid(label, v)) for v in vectors]
+        return np.asarray(space.kinetic_diagonal(label) * vectors + local)
+
+    energies, vectors = {}, {}
+    for label, trial in start.items():
+        energies[label], vectors[label] = lowest_states(
+            space, label, partial(hamiltonian, label), trial, iterations, tolerance=1e-4
+        )
+    return Levels(energies, vectors, potential)
+
+
+def _lowest(space: Space, levels: Levels, occupied: int) -> Levels:
+    """Enough levels for the electrons of one spin, and in each label one beyond those."""
+    every = np.sort(
+        np.concatenate([np.repeat(e, space.degeneracy(k)) for k, e in levels.energies.items()])
+    )
+    # The atomic functions misplace tight d and f shells, so the cut is generous.
+    cut = max(every[min(occupied + _SPARE_LEVELS, len(every)) - 1], every[occupied - 1] + 0.1)
+    kept = {label: int((e <= cut).sum()) + 1 for label, e in levels.energies.items()}
+    return Levels(
+        {label: e[: kept[label]] for label, e in levels.energies.items()},
+        {label: v[: kept[label]] for label, v in levels.vectors.items()},
+        levels.potential,
+    )
+
+
+def _smeared_density(space: Space, levels: Levels, electrons: int) -> Array:
+    energies = np.concatenate(list(levels.energies.values()))
+    rows = [(label, vector) for label, vectors in levels.vectors.items() for vector in vectors]
+    room = np.array([2 * space.degeneracy(label) for label, _ in rows])
+    low, high = energies.min() - 1, energies.max() + 1
+    for _ in range(40):
+        fermi = (low + high) / 2
+        occupations = room * (1 - np.tanh((energies - fermi) / (2 * _TEMPERATURE))) / 2
+        low, high = (fermi, high) if occupations.sum() < electrons else (low, fermi)
+    density = np.zeros(space.weights.shape)
+    for (label, vector), occupation in zip(rows, occupations, strict=True):
+        if occupation > 1e-4:
+            density += occupation * space.to_grid(label, vector) ** 2
+    return density
+
+
+def _anderson(inputs: list[Array], errors: list[Array], space: Space) -> Array:
+    fields = [space.coulomb(space.symmetric, error) for error in errors]
+    products = np.array([[np.vdot(field, error) for error in errors] for field in fields])
+    weights = np.linalg.solve(products + 0.01 * np.diag(products.diagonal()), np.ones(len(errors)))
+    mixed = np.array(inputs) + 0.4 * np.array(errors)
+    return np.tensordot(weights / weights.sum(), mixed, axes=1)
