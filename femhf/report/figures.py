@@ -1,0 +1,109 @@
+"""Draw the figures that a study describes."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from femhf.report.style import COLOURS, GREY, MARKERS, PANEL_INCHES, figure_style, literal, save
+
+Description = Mapping[str, Any]
+
+_LINES: dict[str, dict[str, Any]] = {
+    "joined": {},
+    "points": {"linestyle": "none"},
+    "hollow": {"linestyle": "none", "markerfacecolor": "none", "markersize": 9},
+    "line": {"marker": "none"},
+    "dashed": {"marker": "none", "linestyle": "--"},
+    "level": {"marker": "none", "linestyle": ":"},
+    "thin": {"marker": "none", "linewidth": 0.5},
+}
+_LONG_LEGEND = 5  # entries; a longer legend would hide the data, and goes below the axes
+
+
+def draw(description: Description, folder: Path) -> None:
+    """Write the figure as PNG and PDF, with its panels two abreast."""
+    panels = description["panels"]
+    columns, rows = min(len(panels), 2), math.ceil(len(panels) / 2)
+    entries = max(sum(bool(series["label"]) for series in panel["series"]) for panel in panels)
+    legend_inches = 0.1 * entries if entries > _LONG_LEGEND else 0
+    width, height = PANEL_INCHES
+    with figure_style():
+        figure = Figure(figsize=(width * columns, (height + legend_inches) * rows))
+        for index, panel in enumerate(panels):
+            _draw_panel(figure.add_subplot(rows, columns, index + 1), panel)
+        save(figure, folder / f"{description['name']}.png")
+        figure.set_layout_engine("none")  # laying it out is half the cost of saving
+        save(figure, folder / f"{description['name']}.pdf")
+
+
+def _draw_panel(axes: Axes, panel: Description) -> None:
+    axes.set(**{key: literal(panel[name]) for key, name in _LABELS.items()})
+    lines = [(_draw_series(axes, each, panel["log"]), each["label"]) for each in panel["series"]]
+    if not any(np.isfinite(line.get_ydata()).any() for line, _ in lines):
+        axes.text(0.5, 0.5, "no points to show", ha="center", transform=axes.transAxes)
+        return
+    if panel["y_range"]:
+        axes.set_ylim(*panel["y_range"])
+    for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
+        if name in panel["log"]:
+            axes.set(**{f"{name}scale": "log"})
+            _label_log_axis(axis)
+    if names := panel["x_names"]:
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 36 else {}
+        axes.set_xticks(range(len(names)), [literal(name) for name in names], **slant)
+        axes.set_xlim(-0.5, len(names) - 0.5)
+    elif "x" not in panel["log"]:
+        whole = all(isinstance(x, int) for each in panel["series"] for x in each["x"])
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=whole, steps=[1, 2, 5, 10]))
+    if panel["square"]:
+        axes.set_aspect("equal")
+        axes.margins(0)
+        axes.grid(visible=False)
+    if named := [(line, literal(label)) for line, label in lines if label]:
+        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
+        axes.legend(*zip(*named, strict=True), **(below if len(named) > _LONG_LEGEND else {}))
+
+
+_LABELS = {"xlabel": "x_label", "ylabel": "y_label", "title": "title"}
+
+
+def _draw_series(axes: Axes, series: Description, log: str) -> Any:
+    index = series["colour"]
+    look = {
+        "color": GREY if index is None else COLOURS[index % len(COLOURS)],
+        # The marker slips by one on each round of the palette, so that no pair comes twice.
+        "marker": "o" if index is None else MARKERS[(index + index // len(COLOURS)) % len(MARKERS)],
+        **_LINES[series["style"]],
+    }
+    x, y = (np.array(series[name], dtype=float) for name in "xy")
+    if "y" in log:
+        y[y <= 0] = np.nan
+    if series["style"] == "level":
+        return axes.axhline(y[0], **look)
+    return axes.plot(x, y, **look)[0]
+
+
+def _label_log_axis(axis: Axis) -> None:
+    """Over a short range, powers of ten alone would leave the axis with one label or none."""
+    low, high = axis.get_view_interval()
+    decades = math.log10(high / low)
+    if decades < 2:
+        steps = (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _short(value: float) -> str:
+    if 1e-3 <= value < 1e5:
+        return f"{value:g}"
+    power = math.floor(math.log10(value) + 1e-9)
+    factor = f"{value / 10.0**power:.2g}"
+    return f"$10^{{{power}}}$" if factor == "1" else f"${factor}{{\\times}}10^{{{power}}}$"

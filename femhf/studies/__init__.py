@@ -1,0 +1,1 @@
+"""The workflow's logic: config → runs → records → findings. The rules only wire files together."""

@@ -1,0 +1,114 @@
+"""Carry out one run and write its record."""
+
+import platform
+import resource
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femhf import __version__
+from femhf.errors import InputError
+from femhf.storage import write_text
+from femhf.studies.records import Document, write_document
+from femhf.studies.tail import highest_orbital_tail
+from femhf.system.load import load_molecule
+from femhf.system.molecule import Molecule
+
+# PySCF keeps its integrals in memory if they fit in this, and otherwise recomputes them.
+GAUSSIAN_MEMORY_MB = 3000
+
+
+def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None:
+    """What would fail again is recorded as a failure. Anything else ends the job, for a retry.
+
+    On a cluster a retry is given more memory, which `retry_for_memory` says.
+    """
+    inputs = job["inputs"]
+    molecule = load_molecule(inputs["geometry"], "bohr", inputs["charge"], inputs["spin"])
+    checkpoint = record.parents[1] / "checkpoints" / f"{record.stem}.{job['source']}.npz"
+    try:
+        if "basis" in inputs["options"]:
+            result = _gaussian(molecule, **inputs["options"])
+        else:
+            result = _finite_elements(molecule, inputs, checkpoint)
+        failure = _failure(result)
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+        if isinstance(error.__cause__, OSError):
+            raise  # a full disk, say, is no property of the run
+        failure = str(error)
+    if failure and retry_for_memory and "memory" in failure:
+        raise InputError(failure)
+    write_record(job, record, None if failure else result, failure)
+    if not failure:
+        checkpoint.unlink(missing_ok=True)
+
+
+def write_record(job: Document, path: Path, result: Document | None, failure: str | None) -> None:
+    gaussian = "basis" in job["inputs"]["options"]
+    versions = {
+        "femhf": __version__,
+        f"digest of the {'PySCF interface' if gaussian else 'solver'}": job["source"],
+        "Python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        **{name: version(name) for name in ("numpy", "scipy", *(["pyscf"] if gaussian else []))},
+    }
+    if failure:
+        write_text(path.parents[1] / "failures" / f"{path.stem}.{time.time_ns()}", f"{failure}\n")
+    content = {"inputs": job["inputs"], "timed": job["timed"], "failure": failure}
+    write_document(path, {**content, "result": result, "versions": versions})
+    outcome = f"E = {result['energy']:.9f} Ha" if result else f"failed: {failure}"
+    print(f"{path.stem}: {outcome}")
+
+
+def _finite_elements(molecule: Molecule, inputs: Document, checkpoint: Path) -> Document:
+    from femhf.api import solve
+
+    options = dict(inputs["options"])
+    if not options.keys() & {"h", "elements"}:  # only a ladder of meshes has somewhere to resume
+        options["checkpoint"] = str(checkpoint)
+    result = solve(inputs["geometry"], **system_keywords(inputs), **options)
+    document = result.to_dict()
+    if inputs["tail"] and result.converged:
+        energies = result.orbital_energies
+        document["tail"] = highest_orbital_tail(molecule, energies, result.orbital_values)
+    return document
+
+
+def system_keywords(inputs: Document) -> dict[str, Any]:
+    return {"unit": "bohr", "charge": inputs["charge"], "spin": inputs["spin"]}
+
+
+def _gaussian(molecule: Molecule, basis: str, field: Any = None, **options: Any) -> Document:
+    from femhf.reference.gaussian import solve_gaussian
+
+    result = solve_gaussian(
+        molecule, basis, electric_field=field, memory_mb=GAUSSIAN_MEMORY_MB, **options
+    )
+    energies = [energy for spin in result.orbital_energies_by_spin for energy in spin]
+    tail = highest_orbital_tail(
+        molecule, energies, lambda at: np.vstack([result.orbital_values(at, s) for s in (0, 1)])
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return {
+        "energy": result.energy,
+        "converged": result.converged,
+        "n_dof": result.n_functions,
+        "cpu_seconds": result.cpu_seconds,
+        "peak_memory_mb": peak / (1e6 if sys.platform == "darwin" else 1e3),
+        "orbital_energies": result.orbital_energies,
+        "dipole": result.dipole,
+        "warnings": [],
+        "tail": tail,
+    }
+
+
+def _failure(result: Document) -> str | None:
+    if not np.isfinite(result["energy"]):
+        return "the energy is not a finite number"
+    if not result["converged"]:
+        return "; ".join(["not converged", *result["warnings"]])
+    return None

@@ -1,0 +1,39 @@
+"""Digests of femhf's own source. Snakemake sees no edit to an imported package without them."""
+
+import hashlib
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+# Whatever is not listed counts as the solver, so that a new module errs towards rerunning.
+NOT_SOLVER = ("_workflow", "analysis", "ase.py", "cli", "export", "reference", "report", "studies")
+_RECORDING = ("studies/compute.py", "studies/tail.py")
+_STAGES = {
+    "gaussian": ("reference/gaussian.py", *_RECORDING),
+    "analysis": ("analysis", "reference", "studies"),
+    "report": ("report",),
+}
+
+
+def workflow_root() -> Path:
+    """The folder with Snakefile, workflow/ and config/: in the wheel, or else the checkout."""
+    packaged = PACKAGE / "_workflow"
+    return packaged if packaged.is_dir() else PACKAGE.parent
+
+
+def stage_files(stage: str) -> list[Path]:
+    """The source and data of "solver", "gaussian", "analysis" or "report"."""
+    solver = [path.name for path in PACKAGE.iterdir() if path.name not in NOT_SOLVER]
+    roots = [PACKAGE / name for name in _STAGES.get(stage, [*solver, *_RECORDING])]
+    paths = [path for root in roots for path in (root, *root.rglob("*"))]
+    return sorted(path for path in paths if path.suffix in (".py", ".csv", ".html", ".css"))
+
+
+@cache
+def fingerprint(stage: str) -> str:
+    digest = hashlib.sha256(version("pyscf").encode() if stage == "gaussian" else b"")
+    for path in stage_files(stage):
+        digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,113 @@
+"""The commands of the workflow's rules. Each imports only what it needs, to start quickly."""
+
+import json
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from femhf.errors import InputError
+from femhf.storage import write_text
+from femhf.studies.captions import write_caption
+from femhf.studies.records import Document, read_document
+
+_REFUSED, _FAILED, _INTERRUPTED = 2, 3, 128 + signal.SIGINT
+_WIND_UP_SECONDS = 45  # to record that time ran out, before a cluster ends the whole job
+_DEATHS = {
+    128 + signal.SIGKILL: "its process was killed, perhaps for lack of memory",
+    128 + signal.SIGALRM: "it ran out of time; raise it with --set-resources solve:runtime=MINUTES",
+}
+
+
+def solve(job: str, record: str, retries_left: str, minutes: str) -> int:
+    """`minutes` is a cluster's time limit, or 0."""
+    if int(minutes):
+        signal.alarm(60 * int(minutes) - _WIND_UP_SECONDS)
+    from femhf.studies.compute import compute
+
+    compute(
+        json.loads(job), Path(record), retry_for_memory=bool(int(minutes) and int(retries_left))
+    )
+    return 0
+
+
+def crashed(job: str, record: str, retries_left: str, status: str) -> int:
+    """After `solve` has died. The last attempt leaves a record, so that the rest can go on."""
+    code, path = int(status), Path(record)
+    if code in (_REFUSED, _INTERRUPTED, 128 + signal.SIGTERM) or int(retries_left) > 0:
+        return code
+    from femhf.studies.compute import write_record
+
+    reason = f"its process ended with status {code}; see logs/runs/{path.stem}.log"
+    write_record(json.loads(job), path, None, _DEATHS.get(code, reason))
+    return 0
+
+
+def analyse(records: str, folder: str) -> int:
+    from femhf.studies.study import Study
+    from femhf.studies.tabulate import tabulate
+
+    tabulate(Study.from_json(sys.stdin.read()), Path(records), Path(folder))
+    return 0
+
+
+def draw(data: str, folder: str) -> int:
+    from femhf.report import tables
+
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    findings = _findings(data)
+    for item in [findings["summary"], *findings["items"]]:
+        if "panels" in item:
+            from femhf.report import figures
+
+            figures.draw(item, Path(folder))
+            write_caption(Path(folder, f"{item['name']}.png"), item["caption"], item["label"])
+        else:
+            write_text(Path(folder, f"{item['name']}.md"), tables.markdown(item))
+            write_text(Path(folder, f"{item['name']}.tex"), tables.latex(item))
+    return 0
+
+
+def page(target: str, *folders: str) -> int:
+    """`folders` are the studies' data folders, and then their figure folders."""
+    from femhf.report.page import write_page
+
+    half = len(folders) // 2
+    pairs = zip(folders[:half], folders[half:], strict=True)
+    studies = [(_findings(data), Path(data), Path(figures)) for data, figures in pairs]
+    write_page(Path(target), json.load(sys.stdin), studies)
+    return 0
+
+
+def check(target: str, report: str, *data: str) -> int:
+    """Runs last, so that a failed run sets the exit status without costing the report."""
+    if failures := failed_runs(data):
+        print(f"Failed runs, which {report} leaves out of its fits:", *failures, sep="\n  ")
+        return _FAILED
+    write_text(target, "Every run succeeded.\n")
+    return 0
+
+
+def failed_runs(data: Sequence[str | Path]) -> list[str]:
+    """Each with its reason, from the studies' data folders."""
+    by_run = {run: why for folder in data for run, why in _findings(folder)["failures"].items()}
+    return list(by_run.values())
+
+
+def _findings(folder: str | Path) -> Document:
+    return read_document(Path(folder, "findings.json"), ("items", "summary", "failures"))
+
+
+def main(command: str, *words: str) -> int:
+    commands = {job.__name__: job for job in (solve, crashed, analyse, draw, page, check)}
+    try:
+        return int(commands[command](*words))
+    except InputError as error:
+        print(f"femhf: error: {error}", file=sys.stderr)
+        return _REFUSED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,86 @@
+"""The length, force constant and harmonic wavenumber of a bond."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from femhf.errors import InputError
+from femhf.studies.findings import Comparison, Figure, Findings
+from femhf.studies.geometry import Stretch
+from femhf.studies.records import Records
+from femhf.studies.runs import Run
+from femhf.studies.stretching import (
+    D0,
+    Curve,
+    constants,
+    constants_table,
+    curve_panels,
+    doubts,
+    energies_table,
+    fit_minima,
+)
+from femhf.studies.study import Study
+
+_ELEMENTS = "finite elements"
+_STEP = 0.02  # of the bond's length, between the points of a default scan
+
+
+def _curves(study: Study) -> tuple[Stretch, list[Curve]]:
+    stretch = Stretch.of(study.system, tuple(study["bond"]), study["equivalent"])
+    systems = {}
+    around = [round(stretch.length * (1 + step * _STEP), 4) for step in range(-3, 4)]
+    for distance in study.settings.get("distances", around):
+        try:
+            systems[distance] = stretch.at(distance)
+        except InputError as error:
+            raise InputError(f"at {distance:g} Å: {error}") from error
+
+    def scan(changes: dict[str, Any]) -> dict[float, Run]:
+        if "h" in {**study["options"], **changes}:  # or the curve would jump with the element count
+            changes = {**changes, "mesh_like": study.system.geometry}
+        return {d: study.run(system, **changes) for d, system in systems.items()}
+
+    coarser = scan(study["coarser"]) if "coarser" in study.settings else {}
+    gaussians = [
+        Curve(basis, {d: study.gaussian_run(system, basis) for d, system in systems.items()})
+        for basis in study["bases"]
+    ]
+    return stretch, [Curve(_ELEMENTS, scan({}), coarser), *gaussians]
+
+
+def runs(study: Study) -> Iterator[Run]:
+    for curve in _curves(study)[1]:
+        yield from curve.all_runs()
+
+
+def analyse(study: Study, records: Records) -> Findings:
+    stretch, curves = _curves(study)
+    count, name = len(stretch.bonds), study.system.name
+    bonds = f"All {count} {stretch.name} bonds" if count > 1 else f"The {stretch.name} bond"
+    mesh = (
+        "The uncertainties include the whole change from a coarser mesh."
+        if curves[0].coarser
+        else "The uncertainties are those of the fit alone, and leave out the mesh's error."
+    )
+    findings = Findings(f"{bonds} of {name}, with the rest of the geometry fixed. {mesh}")
+    minima = {curve.label: fit_minima(curve, records, findings.notes) for curve in curves}
+    for number, curve in enumerate(curves, start=1):
+        caption = (
+            f"The energy of {name} along the scan, {curve.label}. Right: the residuals. The "
+            "anharmonic fit's should be small and show no pattern."
+        )
+        panels = curve_panels(stretch, curve, records, minima[curve.label])
+        findings.items.append(Figure(f"scan_{number}", caption, panels))
+    caption = (
+        "The minimum d₀, the curvature F there, the force constant per bond F₁₁ and, where the "
+        "stretch is a normal mode, the harmonic wavenumber ω of the commonest isotopes. Quote the "
+        "anharmonic fit: a parabola's standard errors leave out its bias."
+    )
+    findings.items += [constants_table(stretch, minima, caption), energies_table(curves, records)]
+    if best := minima[_ELEMENTS]["anharmonic"]:
+        findings.summary += [
+            Comparison(f"{name}, {stretch.name}: {quantity}", *measured, note=doubts(best))
+            for quantity, measured in constants(stretch, best).items()
+        ]
+    else:
+        findings.summary.append(Comparison(f"{name}, {stretch.name}: {D0}", None))
+    return findings

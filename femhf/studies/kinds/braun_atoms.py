@@ -1,0 +1,139 @@
+"""Braun's Figures 2 and 3 and Table 1: atoms on his regular sequence of meshes."""
+
+from collections.abc import Iterator
+
+from femhf.analysis import Extrapolation, Fit, extrapolate, fit_power
+from femhf.studies.braun import REPRODUCED, XMAX, braun_run, printed
+from femhf.studies.findings import (
+    AS_GIVEN,
+    COUNT,
+    DIFFERENCE,
+    TEXT,
+    Cell,
+    Figure,
+    Findings,
+    Measured,
+    Panel,
+    Series,
+    Table,
+    difference,
+    or_failed,
+)
+from femhf.studies.fitting import attempt, error_series, fitted_curve, limit_of, methods_table
+from femhf.studies.published import Reference, cited, compare, known_energy
+from femhf.studies.records import Records
+from femhf.studies.runs import Run, canonical
+from femhf.studies.study import Study
+
+_LABELS = {"He": "Figure 2", "Be": "Figure 3"}
+_FIT_COLUMNS = {
+    "atom": TEXT,
+    "a / Ha": ".6f",
+    "b": ".3g",
+    "c": ".2f",
+    "published a / Ha": AS_GIVEN,
+    "a − published / Ha": DIFFERENCE,
+    "Richardson / Ha": ".6f",
+    "literature limit / Ha": ".6f",
+    "a − limit / Ha": DIFFERENCE,
+    "source": TEXT,
+}
+
+
+def _sequences(study: Study) -> dict[str, dict[float, Run]]:
+    """By atom and h. With h = xmax/(4n²), n elements fill the inner mesh exactly."""
+    return {
+        case["system"]: {
+            h: braun_run(study.molecules[case["system"]], h, study["p"])
+            for h in (canonical(XMAX / (4 * n**2)) for n in sorted(case["n"]))
+        }
+        for case in study["cases"]
+    }
+
+
+def runs(study: Study) -> Iterator[Run]:
+    for sequence in _sequences(study).values():
+        yield from sequence.values()
+
+
+def analyse(study: Study, records: Records) -> Findings:
+    findings = Findings(
+        f"The paper's scheme at p = {study['p']}, with h = {XMAX:g}/(4n²) bohr. It keeps a single "
+        "outer element, which is too coarse for the Poisson equation, so h → 0 need not lead to "
+        "the Hartree–Fock limit. A fit's standard error leaves out that and any misfit of the law."
+    )
+    limits: dict[str, Extrapolation | None] = {}
+    fit_rows: list[list[Cell]] = []
+    energy_rows: list[list[Cell]] = []
+    for atom, sequence in _sequences(study).items():
+        energies = {h: result["energy"] for h, result in records.finished(sequence).items()}
+        points = list(energies), list(energies.values())
+        fit = attempt(findings.notes, atom, fit_power, *points)
+        found = limits[atom] = attempt(
+            findings.notes, atom, extrapolate, *points, variable="spacing"
+        )
+        exact = known_energy(next(iter(sequence.values())))
+        row = printed("table1", system=atom, p=study["p"])
+        paper = cited(row, "limit", REPRODUCED) if row else None
+        findings.items.append(_figure(atom, len(limits), energies, fit, exact))
+        fit_rows.append(_fit_row(atom, fit, found, paper, exact))
+        findings.summary += [
+            compare(f"{atom}: a / Ha", *((fit.a, fit.a_error) if fit else (None, None)), paper),
+            compare(f"{atom}: E for h → 0 / Ha", *limit_of(found), exact),
+        ]
+        energy_rows += [
+            [atom, h, records.value(run, "n_dof"), or_failed(records.value(run))]
+            for h, run in sequence.items()
+        ]
+    caption = (
+        "The fits a + b·h^c with their standard errors, beside the paper's a, Richardson's "
+        "extrapolation of the finest three meshes, and the Hartree–Fock limit."
+    )
+    columns = {"atom": TEXT, "h / bohr": ".5f", "N": COUNT, "E / Ha": ".7f"}
+    findings.items += [
+        Table("fits", caption, _FIT_COLUMNS, fit_rows, "Table 1"),
+        methods_table(limits),
+        Table("energies", "The points of the fits.", columns, energy_rows),
+    ]
+    return findings
+
+
+def _fit_row(
+    atom: str,
+    fit: Fit | None,
+    found: Extrapolation | None,
+    paper: Reference | None,
+    exact: Reference | None,
+) -> list[Cell]:
+    a, published, limit = (fit.a if fit else None), paper and paper.value, exact and exact.value
+    richardson = found.estimates.get("richardson") if found else None
+    return [
+        atom,
+        or_failed(a, fit.a_error if fit else None),
+        Measured(fit.b, fit.b_error) if fit else None,
+        Measured(fit.c, fit.c_error) if fit else None,
+        published,
+        difference(a, published),
+        richardson.limit if richardson else None,
+        limit,
+        difference(a, limit),
+        "; ".join(each.source for each in (paper, exact) if each),
+    ]
+
+
+def _figure(
+    atom: str, number: int, energies: dict[float, float], fit: Fit | None, exact: Reference | None
+) -> Figure:
+    series = [Series("finite elements", list(energies), list(energies.values()), "points", 0)]
+    if fit and fit.c > 0:
+        series.append(fitted_curve("a + b·h^c", fit, [0.0, *energies], 1))
+    panels = [Panel("h / bohr", "E / Ha", series)]
+    caption = f"{atom}: the energy against h, with its fit."
+    if exact:
+        series.append(Series("Hartree–Fock limit", [], [exact.value], "level", None))
+        errors = [error_series("finite elements", energies, exact.value, 0)]
+        if below := {h: energy for h, energy in energies.items() if energy < exact.value}:
+            errors.append(error_series("below the limit", below, exact.value, 0, hollow=True))
+        panels.append(Panel("h / bohr", "|E − Hartree–Fock limit| / Ha", errors, log="xy"))
+        caption += " Right: the error, which a pure power law would put on a straight line."
+    return Figure(f"energy_{number}", caption, panels, _LABELS.get(atom, ""))

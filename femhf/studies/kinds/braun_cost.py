@@ -1,0 +1,111 @@
+"""Braun's Table 3 and Figures 6 and 7: methane's energy and CPU time by h and p."""
+
+from collections.abc import Iterator
+
+from femhf.studies.braun import CRITERION, braun_run, builtin, printed, printed_energy
+from femhf.studies.findings import (
+    AS_GIVEN,
+    COUNT,
+    DIFFERENCE,
+    ENERGY,
+    TEXT,
+    Cell,
+    Comparison,
+    Figure,
+    Findings,
+    Measured,
+    Panel,
+    Table,
+    or_failed,
+)
+from femhf.studies.fitting import cost_fit
+from femhf.studies.published import compare
+from femhf.studies.records import Records
+from femhf.studies.runs import Run
+from femhf.studies.study import Study
+
+_LABELS = {4: "Figure 6", 3: "Figure 7"}
+_COLUMNS = {
+    "p": COUNT,
+    "h / bohr": AS_GIVEN,
+    "N": COUNT,
+    "E / Ha": ENERGY,
+    "published E / Ha": ".4f",
+    "difference / Ha": DIFFERENCE,
+    "verdict": TEXT,
+    "CPU / s": ".2f",
+    "published CPU / s": COUNT,
+    "peak memory / MB": ".0f",
+    "source": TEXT,
+}
+
+
+def _meshes(study: Study) -> dict[tuple[int, float], Run]:
+    methane = builtin("CH4")
+    pairs = sorted((case["p"], h) for case in study["meshes"] for h in case["h"])
+    return {(p, h): braun_run(methane, h, p, timed=True) for p, h in pairs}
+
+
+def runs(study: Study) -> Iterator[Run]:
+    yield from _meshes(study).values()
+
+
+def analyse(study: Study, records: Records) -> Findings:
+    findings = Findings(
+        f"CH4 in the paper's scheme. {CRITERION} Each run was timed on one thread, with no other "
+        "job of the workflow running. The published times are from a machine of 2014."
+    )
+    meshes = _meshes(study)
+    rows: list[list[Cell]] = []
+    for (p, h), run in meshes.items():
+        paper = printed("table3", p=p, h=h)
+        quantity = f"CH4, p = {p}, h = {h:g}: E / Ha"
+        found = compare(quantity, records.value(run), None, printed_energy(paper))
+        findings.summary.append(found)
+        if found.verdict == "differs":
+            findings.notes.append(f"The published energy at p = {p}, h = {h:g} is not reproduced.")
+        energies = or_failed(found.value), found.reference, found.difference, found.verdict
+        times = records.value(run, "cpu_seconds"), paper["cpu_seconds"] if paper else None
+        size, memory = records.value(run, "n_dof"), records.value(run, "peak_memory_mb")
+        rows.append([p, h, size, *energies, *times, memory, found.source])
+    caption = "CH4 at d = 1.0859 Å: energy and CPU time by order and mesh."
+    findings.items.append(Table("energies", caption, _COLUMNS, rows, "Table 3"))
+
+    slopes: list[list[Cell]] = []
+    for p in sorted({p for p, _ in meshes}, reverse=True):
+        results = records.finished({h: run for (order, h), run in meshes.items() if order == p})
+        ours = {result["n_dof"]: result["cpu_seconds"] for result in results.values()}
+        theirs = {
+            result["n_dof"]: paper["cpu_seconds"]
+            for h, result in results.items()
+            if (paper := printed("table3", p=p, h=h))
+        }
+        line, series = cost_fit(findings.notes, "this work", ours, 0)
+        old_line, old_series = cost_fit([], "Braun (2014)", theirs, 1)
+        caption = (
+            f"CPU time against the number of unknowns at p = {p}, with log T = a + b·log N. The "
+            "fits leave out the smallest N (open symbols). A slope of 1 is linear cost."
+        )
+        panel = Panel("unknowns N", "CPU time / s", series + (old_series if theirs else []), "xy")
+        findings.items.append(Figure(f"cost_p{p}", caption, [panel], _LABELS.get(p, "")))
+        a, b = (
+            (Measured(line.intercept, line.intercept_error), Measured(line.slope, line.slope_error))
+            if line
+            else (None, None)
+        )
+        old = Measured(old_line.slope, old_line.slope_error) if old_line else None
+        slopes.append([p, a, b, old, line.slope - old_line.slope if line and old_line else None])
+        findings.summary.append(Comparison(f"p = {p}: exponent b of the cost", *(b or (None,))))
+    caption = (
+        "The fits log₁₀(T/s) = a + b·log₁₀ N with standard errors, beside the same fit to the "
+        "times that Braun (2014) prints. The paper itself states b ≈ 1."
+    )
+    columns = {
+        "p": COUNT,
+        "a": ".2f",
+        "b": ".2f",
+        "b, published times": ".2f",
+        "difference": "+.2f",
+    }
+    findings.items.append(Table("cost_fits", caption, columns, slopes))
+    return findings

@@ -1,0 +1,62 @@
+"""The same system in the radial, diatomic and 3D spaces, which share no mesh."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from femhf.errors import InputError
+from femhf.studies.findings import Findings, comparison_table
+from femhf.studies.geometry import as_molecule, as_system
+from femhf.studies.published import Reference, compare, known_energy
+from femhf.studies.records import Records
+from femhf.studies.runs import Run, System
+from femhf.studies.study import Study
+
+_MOST_CENTRES = {"radial": 1, "diatomic": 2, "3d": float("inf")}
+_EMPTY_CENTRE = 2.0  # bohr from the atom, as in Beck et al. (2003)
+
+
+def _by_solver(study: Study, system: System) -> dict[str, Run]:
+    """The sharpest first."""
+    centres = len(system.symbols)
+    found = {
+        solver: study.limit_run(
+            _with_empty_centre(system) if (solver, centres) == ("diatomic", 1) else system,
+            solver=solver,
+            precision=precision,
+        )
+        for solver, precision in sorted(study["precisions"].items(), key=lambda pair: pair[1])
+        if centres <= _MOST_CENTRES[solver]
+    }
+    if len(found) < 2:
+        raise InputError(f"fewer than two of the solvers in `precisions` can treat {system.name}")
+    return found
+
+
+def _with_empty_centre(system: System) -> System:
+    x, y, z = as_molecule(system).positions[0]
+    geometry = f"{system.geometry}; @X {x} {y} {z + _EMPTY_CENTRE}"
+    return as_system(system.name, as_molecule(replace(system, geometry=geometry)))
+
+
+def runs(study: Study) -> Iterator[Run]:
+    for system in study.systems:
+        yield from _by_solver(study, system).values()
+
+
+def analyse(study: Study, records: Records) -> Findings:
+    findings = Findings(
+        "The spaces have different coordinates, meshes and Poisson solvers, so each checks the "
+        "others. In the diatomic space an atom sits at one focus, and the other is empty."
+    )
+    for system in study.systems:
+        reference = None
+        for index, (solver, run) in enumerate(_by_solver(study, system).items()):
+            energy, uncertainty = records.value(run), records.value(run, "uncertainty")
+            against = reference if index else known_energy(run)
+            quantity = f"{system.name}, {solver}: E / Ha"
+            findings.summary.append(compare(quantity, energy, uncertainty, against))
+            if reference is None and energy is not None:
+                reference = Reference(round(energy, 12), uncertainty, f"this work, {solver}")
+    caption = "The sharpest solver against the literature, and the others against the sharpest."
+    findings.items.append(comparison_table("energies", caption, findings.summary))
+    return findings

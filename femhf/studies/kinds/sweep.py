@@ -1,0 +1,263 @@
+"""Vary one parameter of the mesh, and extrapolate in it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from femhf.analysis import Extrapolation, effective_orders, extrapolate
+from femhf.errors import InputError
+from femhf.studies.findings import (
+    AS_GIVEN,
+    COUNT,
+    DIFFERENCE,
+    TEXT,
+    Cell,
+    Comparison,
+    Figure,
+    Findings,
+    Panel,
+    Series,
+    Table,
+    difference,
+    or_failed,
+)
+from femhf.studies.fitting import attempt, cost_fit, error_series, limit_of, methods_table
+from femhf.studies.published import Reference, cited, compare, kassel_sequence, known_energy
+from femhf.studies.records import Document, Records
+from femhf.studies.runs import Run, System
+from femhf.studies.study import Study
+
+
+class _Variable(NamedTuple):
+    axis: str
+    towards: str
+    kind: str  # as `extrapolate` takes it
+
+
+_VARIABLES = {
+    "h": _Variable("h", "h → 0", "spacing"),
+    "elements": _Variable("points", "points → ∞", "count"),
+    "p": _Variable("order p", "p → ∞", "order"),
+    "xmax": _Variable("box size xmax / bohr", "xmax → ∞", "order"),
+}
+
+
+@dataclass
+class _Sequence:
+    """One system's runs, from coarse to fine, and what they show."""
+
+    label: str
+    runs: list[Run]
+    results: dict[float, Document]  # by the value on the x axis
+    limit: Extrapolation | None
+    reference: Reference | None
+
+    @property
+    def energies(self) -> dict[float, float]:
+        return {x: result["energy"] for x, result in self.results.items()}
+
+    @property
+    def best(self) -> Reference | None:
+        """What errors are measured from: the reference or the extrapolation, if sharper."""
+        own = self.limit and Reference(
+            self.limit.limit, self.limit.uncertainty, "its extrapolation"
+        )
+        known = [each for each in (self.reference, own) if each]
+        return min(known, key=lambda each: each.accuracy, default=None)
+
+
+def _planned(study: Study) -> Iterator[tuple[str, list[Run]]]:
+    ((key, values),) = study["vary"].items()
+    ((second, levels),) = study.settings.get("series", {"": [None]}).items()
+    if key == second or {key, second} & study["options"].keys():
+        raise InputError("a parameter may be in only one of `vary`, `series` and `options`")
+    if not {key, second, *study["options"]} & {"h", "elements"} or "precision" in study["options"]:
+        raise InputError("a sweep needs single meshes: give `h` or `elements`, and no `precision`")
+    if key == "xmax" and "h" in {second, *study["options"]} and "inner" not in study["options"]:
+        raise InputError("a box sweep in 3D needs `inner` in `options`, or the mesh would vary too")
+    for system in study.systems:
+        for level in levels:
+            fixed = {second: level} if second else {}
+            found = [
+                study.run(system, **fixed, **{key: v}) for v in sorted(values, reverse=key == "h")
+            ]
+            label = f"{system.name}, {second} = {level}" if second else system.name
+            yield label, [replace(run, timed=study["timed"]) for run in found]
+
+
+def _reference_run(study: Study, system: System) -> Run | None:
+    precision = study.settings.get("reference_precision")
+    return Run(system, {**study.physics, "precision": precision}) if precision else None
+
+
+def runs(study: Study) -> Iterator[Run]:
+    for _, sequence in _planned(study):
+        yield from sequence
+    yield from filter(None, (_reference_run(study, system) for system in study.systems))
+
+
+def analyse(study: Study, records: Records) -> Findings:
+    (key,) = study["vary"]
+    variable = _VARIABLES[key]
+    if key == "h" and study["options"].get("mesh") != "graded":
+        variable = variable._replace(axis="h / bohr")
+    fixed = ", ".join(f"{name} = {value}" for name, value in study["options"].items())
+    findings = Findings(
+        f"Only {key} varies along each sequence{f', with {fixed}' if fixed else ''}. The limit "
+        f"for {variable.towards} keeps whatever error the fixed parameters cause."
+    )
+    sequences = []
+    for label, planned in _planned(study):
+        results = {_x(key, run, found): found for run in planned if (found := records.result(run))}
+        limit = attempt(
+            findings.notes,
+            label,
+            extrapolate,
+            list(results),
+            [result["energy"] for result in results.values()],
+            variable=variable.kind,
+            dimension=len(planned[0].options[key]) if key == "elements" else None,
+        )
+        # A box sweep holds the inner mesh fixed, so it does not lead to the Hartree–Fock limit.
+        reference = None if key == "xmax" else _reference(study, planned[0], records)
+        sequences.append(_Sequence(label, planned, results, limit, reference))
+        quantity = f"{label}: E for {variable.towards} / Ha"
+        findings.summary.append(compare(quantity, *limit_of(limit), reference))
+    findings.items.append(_convergence_figure(key, variable, sequences))
+    if study["timed"]:
+        findings.items.append(_cost_figure(sequences, findings))
+    findings.items += [
+        _energies_table(key, variable, sequences, records),
+        methods_table({each.label: each.limit for each in sequences}),
+    ]
+    if key == "elements" and (published := _published_table(sequences)).rows:
+        findings.items.append(published)
+    return findings
+
+
+def _x(key: str, run: Run, result: Document) -> float:
+    return result["mesh"]["points"] if key == "elements" else run.options[key]  # type: ignore[no-any-return]
+
+
+def _reference(study: Study, run: Run, records: Records) -> Reference | None:
+    known = [known_energy(run)]
+    if (ladder := _reference_run(study, run.system)) and (result := records.result(ladder)):
+        source = "this work, by a separate ladder of meshes"
+        known.append(Reference(result["energy"], result["uncertainty"], source))
+    return min(filter(None, known), key=lambda each: each.accuracy, default=None)
+
+
+def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence]) -> Figure:
+    errors, orders, origins = [], [], []
+    for colour, each in enumerate(sequences):
+        if best := each.best:
+            errors.append(error_series(each.label, each.energies, best.value, colour))
+            origins.append(f"{each.label}, {best.source}")
+            if variable.kind != "order":
+                orders.append(_effective_orders(key, each, best, colour))
+            if key == "elements":
+                errors += _published_series(each, colour)
+    log_x = variable.kind != "order"
+    panels = [Panel(variable.axis, "|E − limit| / Ha", errors, "xy" if log_x else "y")]
+    law = "a power law" if log_x else "exponential convergence"
+    caption = f"The error against {variable.axis.partition(' /')[0]}; a straight line is {law}."
+    if any(series.x for series in orders):
+        panels.append(Panel(variable.axis, "effective order in the element size", orders, "x"))
+        caption += (
+            " Right: the order between neighbouring meshes, where the limit is sharp enough to "
+            "tell. In theory it tends to 2p."
+        )
+    return Figure("convergence", f"{caption} Limits: {'; '.join(origins) or 'none'}.", panels)
+
+
+def _effective_orders(key: str, sequence: _Sequence, best: Reference, colour: int) -> Series:
+    clear = {x: e for x, e in sequence.energies.items() if abs(e - best.value) > 3 * best.accuracy}
+    if len(clear) < 2:
+        return Series("", [], [], colour=colour)
+    dimension = len(sequence.runs[0].options[key]) if key == "elements" else -1
+    spacings = np.array(list(clear), dtype=float) ** (-1 / dimension)
+    orders = effective_orders(spacings, list(clear.values()), best.value)[1]
+    known = [order if math.isfinite(order) else None for order in orders.tolist()]
+    return Series(sequence.label, list(clear)[1:], known, colour=colour)
+
+
+def _published_series(sequence: _Sequence, colour: int) -> list[Series]:
+    rows = kassel_sequence(sequence.runs[0])
+    if not rows or not sequence.reference:
+        return []
+    energies = {
+        row["points"]: row["energy"] for row in rows if row.get("box") == rows[0].get("box")
+    }
+    label = f"{sequence.label}, published"
+    return [error_series(label, energies, sequence.reference.value, colour, hollow=True)]
+
+
+def _cost_figure(sequences: list[_Sequence], findings: Findings) -> Figure:
+    series = []
+    for colour, each in enumerate(sequences):
+        seconds = {result["n_dof"]: result["cpu_seconds"] for result in each.results.values()}
+        line, drawn = cost_fit(findings.notes, each.label, seconds, colour)
+        series += drawn
+        if line:
+            quantity = f"{each.label}: exponent of the cost in N"
+            findings.summary.append(Comparison(quantity, line.slope, line.slope_error))
+    caption = (
+        "CPU time on one thread, with no other job running. The fits leave out the smallest N "
+        "(open symbols). A slope of 1 is linear cost; a lower one means that fixed costs still "
+        "weigh."
+    )
+    return Figure("cost", caption, [Panel("unknowns N", "CPU time / s", series, "xy")])
+
+
+def _energies_table(
+    key: str, variable: _Variable, sequences: list[_Sequence], records: Records
+) -> Table:
+    rows: list[list[Cell]] = []
+    for each in sequences:
+        for run in each.runs:
+            result: Mapping[str, Any] = records.result(run) or {}
+            value = run.options[key]
+            shown = "×".join(map(str, value)) if key == "elements" else value
+            energy, highest = result.get("energy"), result.get("orbital_energies", [None])[-1]
+            error = difference(energy, each.best.value if each.best else None)
+            size, seconds = result.get("n_dof"), result.get("cpu_seconds")
+            rows.append([each.label, shown, size, or_failed(energy), error, highest, seconds])
+    sharp = any(each.best and each.best.accuracy < 1e-7 for each in sequences)
+    columns = {
+        "sequence": TEXT,
+        key if key == "elements" else variable.axis: ".4g",
+        "N": COUNT,
+        "E / Ha": ".11f" if sharp else ".8f",
+        "E − limit / Ha": DIFFERENCE,
+        "highest orbital / Ha": ".10f" if sharp else ".7f",
+        "CPU / s": ".2f",
+    }
+    return Table("energies", "The runs of each sequence. N counts unknowns.", columns, rows)
+
+
+def _published_table(sequences: list[_Sequence]) -> Table:
+    rows: list[list[Cell]] = []
+    for each in sequences:
+        for row in kassel_sequence(each.runs[0]):
+            ours = each.energies.get(row["points"])
+            label = each.label + (f", box {row['box']}" if row.get("box") else "")
+            source = cited(row, "energy", 0).source
+            rows.append(
+                [label, row["points"], row["energy"], ours, difference(ours, row["energy"]), source]
+            )
+    caption = (
+        "The published sequences, beside ours where the number of points is the same. Their "
+        "elements are triangles and ours are tensor products, so only converged values must agree."
+    )
+    columns = {
+        "sequence": TEXT,
+        "points": COUNT,
+        "published E / Ha": AS_GIVEN,
+        "this work / Ha": ".11f",
+        "difference / Ha": DIFFERENCE,
+        "source": TEXT,
+    }
+    return Table("published", caption, columns, rows)

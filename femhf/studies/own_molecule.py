@@ -1,0 +1,186 @@
+"""The config that `femhf study` writes for one molecule."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+import yaml
+
+from femhf.api import estimate
+from femhf.errors import InputError
+from femhf.storage import write_text
+from femhf.studies.config import CONFIG_VERSION, read_config
+from femhf.studies.geometry import as_system
+from femhf.system.load import load_molecule
+from femhf.system.molecule import Molecule
+from femhf.system.units import LENGTH_IN_BOHR, length_unit
+from femhf.textfile import read_text
+
+T = TypeVar("T")
+Config = dict[str, Any]
+
+_HEADER = "# Written by `femhf study`, which keeps your edits. The unedited text has the digest "
+
+
+class Request(NamedTuple):
+    """The options of `femhf study`."""
+
+    system: str
+    unit: str = "angstrom"
+    charge: int | None = None
+    spin: int | None = None
+    frame: int | None = None
+    method: str = "hf"
+    alpha: float | None = None
+    precision: float = 1e-5
+    basis: list[str] | None = None
+    scan: list[int] | None = None
+    equivalent: bool = False
+    distances: list[float] | None = None
+    title: str | None = None
+
+
+class _Meshes(NamedTuple):
+    """What the sweeps vary and hold in one space, and the two levels of a scan."""
+
+    orders: list[int]
+    refinement: Config
+    boxes: list[int]
+    box: Config
+    scan: Config
+    coarser: Config
+
+
+def _two_centre(solver: str, elements: list[int]) -> _Meshes:
+    mesh = {"solver": solver, "elements": elements}
+    scan, coarser = {"precision": 1e-8}, {"precision": 1e-6}
+    return _Meshes(
+        [4, 5, 6, 7, 8, 9], mesh, [6, 8, 10, 12, 14, 16], {**mesh, "p": 10}, scan, coarser
+    )
+
+
+_GRADED = {"mesh": "graded", "h": 1}
+_MESHES = {
+    "radial": _two_centre("radial", [8]),
+    "diatomic": _two_centre("diatomic", [7, 6]),
+    "3d": _Meshes(
+        [3, 4, 5, 6, 7],
+        _GRADED,
+        [6, 8, 10, 12, 14],
+        {**_GRADED, "p": 4, "inner": 4},
+        {**_GRADED, "p": 6},
+        {"p": 5},
+    ),
+}
+
+
+def own_config(request: Request) -> Config:
+    if not request.scan and (request.equivalent or request.distances):
+        raise InputError("--equivalent and --distances belong to a scan: add --scan I J")
+    unit = length_unit(request.unit)
+    molecule = load_molecule(request.system, unit, request.charge, request.spin, request.frame)
+    is_file = os.path.isfile(request.system)
+    is_name = not is_file and not any(map(str.isspace, request.system))
+    name = request.system if is_name else as_system("", molecule).formula
+    name = " ".join(Path(request.system).stem.split()) or name if is_file else name
+    entry: Config = {"system": request.system if is_name else _lines(molecule, unit), "unit": unit}
+    physics = {
+        "method": request.method,
+        **({"alpha": request.alpha} if request.alpha is not None else {}),
+    }
+    limit = {**physics, "precision": request.precision}
+    meshes = _MESHES[_space(molecule, physics)]
+    bases = {} if request.basis is None else {"bases": request.basis}
+
+    def study(key: str, kind: str, title: str, **settings: Any) -> Config:
+        where = {"system": name} if kind == "bond_scan" else {"systems": [name]}
+        return {"name": key, "kind": kind, "title": title, **where, **settings}
+
+    studies = [
+        study("limit", "gaussian", "The limit, and Gaussian bases", **bases, options=limit),
+        study(
+            "refinement",
+            "sweep",
+            "Refinement and its cost",
+            vary={"p": meshes.orders},
+            options={**physics, **meshes.refinement},
+            timed=True,
+            reference_precision=request.precision,
+        ),
+        study(
+            "box",
+            "sweep",
+            "The box",
+            vary={"xmax": meshes.boxes},
+            options={**physics, **meshes.box},
+        ),
+        study("tail", "tail", "The tail of the highest orbital", **bases, options=limit),
+    ]
+    if request.scan:
+        scan: Config = {"bond": request.scan, "equivalent": request.equivalent}
+        scan |= {"distances": request.distances} if request.distances else {}
+        scan |= {"options": {**physics, **meshes.scan}, "coarser": meshes.coarser}
+        studies.append(study("scan", "bond_scan", "Bond scan", **scan))
+    return {
+        "version": CONFIG_VERSION,
+        "title": request.title or f"{name} at the basis-set limit",
+        "molecules": {name: {**entry, "charge": molecule.charge, "spin": molecule.spin}},
+        "studies": studies,
+    }
+
+
+def _space(molecule: Molecule, physics: Config) -> str:
+    """The cheapest that can treat the molecule."""
+    space = {1: "radial", 2: "diatomic"}.get(len(molecule.symbols), "3d")
+    if space == "radial":
+        try:
+            state = {"charge": molecule.charge, "spin": molecule.spin}
+            estimate(molecule.inline(), unit="bohr", solver=space, **state, **physics)
+        except InputError:  # not a spherical state
+            return "3d"
+    return space
+
+
+def _lines(molecule: Molecule, unit: str) -> str:
+    """The geometry goes into the config, so that the folder is complete in itself."""
+    rows = zip(molecule.symbols, molecule.positions / LENGTH_IN_BOHR[unit], strict=True)
+    return "".join(f"{s} {' '.join(f'{round(x, 14) + 0.0:.15g}' for x in at)}\n" for s, at in rows)
+
+
+class _Dumper(yaml.SafeDumper):  # type: ignore[misc]
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
+        return super().represent_scalar(tag, value, "|" if "\n" in value else style)
+
+
+def settle_config(path: Path, wanted: Config, check: Callable[[Config], T]) -> T:
+    """Check the config that is to run, and leave it at `path`.
+
+    That is `wanted`, unless the user has edited the file: it then runs as it is, if it was first
+    written for the same request. Nothing is written before `check` has passed.
+    """
+    text = yaml.dump(
+        wanted, None, _Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+    header = f"{_HEADER}{_digest(text)}."
+    if path.exists():
+        first, _, rest = path.read_bytes().decode(errors="replace").partition("\n")
+        if first != f"{_HEADER}{_digest(rest)}.":
+            if header not in read_text(path):
+                raise InputError(
+                    f"{path} holds edits of yours, and was not written for these options, so it is "
+                    "left alone. Repeat the earlier command, choose another folder, or delete it"
+                )
+            print(f"Running {path} with your edits.")
+            return check(read_config(path))
+    checked = check(wanted)
+    write_text(path, f"{header}\n{text}")
+    return checked
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

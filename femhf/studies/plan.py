@@ -1,0 +1,119 @@
+"""From a config to its studies and their runs. All refusals happen here, before any job starts."""
+
+import json
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from femhf.errors import InputError
+from femhf.studies.config import MAX_RUNS, check_config, read_config
+from femhf.studies.costs import Cost, estimate_cost
+from femhf.studies.fingerprint import fingerprint
+from femhf.studies.geometry import as_system
+from femhf.studies.runs import Run
+from femhf.studies.study import Study, merged
+from femhf.system.load import load_molecule
+
+
+class Plan:
+    """`root` is the workflow's folder: a geometry file is sought there if it is not here."""
+
+    def __init__(self, config: Mapping[str, Any], root: Path) -> None:
+        self.config = check_config(config)
+        self.results = Path("results", self.config.get("subfolder", ""))
+        self.reports = Path("reports", self.config.get("subfolder", ""))
+        self.studies: dict[str, Study] = {}
+        self.study_runs: dict[str, list[Run]] = {}
+        self._costs: dict[str, Cost] = {}
+        self.runs: dict[str, Run] = {}
+        for settings in self.config["studies"]:
+            try:
+                self._add(_resolve(settings, self.config["molecules"], root))
+            except InputError as error:
+                raise InputError(f"config: studies: {settings['name']}: {error}") from None
+        failures = self.results / "failures"
+        names = os.listdir(failures) if failures.is_dir() else []
+        self._failures = Counter(Path(name).stem for name in names)
+
+    def _add(self, study: Study) -> None:
+        # Two folders whose names differ only in case are one folder on some systems.
+        if study["name"].lower() in map(str.lower, self.studies):
+            raise InputError("two studies have this name")
+        runs: list[Run] = []
+        for run in study.kind.runs(study):
+            runs.append(run)
+            if len(runs) + len(self.runs) > MAX_RUNS:
+                raise InputError(f"this makes more than {MAX_RUNS:,} runs; take fewer points")
+        self.studies[study["name"]] = study
+        self.study_runs[study["name"]] = merged(runs)
+        self.runs = {run.name: run for run in merged([*self.runs.values(), *runs])}
+
+    def cost(self, name: str) -> Cost:
+        if name not in self._costs:
+            self._costs[name] = estimate_cost(self.runs[name])
+        return self._costs[name]
+
+    def check_runs(self) -> None:
+        """Refuse what the solver or PySCF would."""
+        for study, runs in self.study_runs.items():
+            try:
+                for run in runs:
+                    self.cost(run.name)
+            except InputError as error:
+                raise InputError(f"config: studies: {study}: {error}") from None
+
+    def records(self, study: str | None = None) -> list[str]:
+        runs = self.runs.values() if study is None else self.study_runs[study]
+        return [f"{self.results}/runs/{run.name}.json" for run in runs]
+
+    def job(self, name: str) -> str:
+        """What a solve job is told. Snakemake repeats the job whenever this changes."""
+        run = self.runs[name]
+        return json.dumps(
+            {
+                "inputs": run.inputs,
+                "timed": run.timed,
+                "source": fingerprint("gaussian" if run.is_gaussian else "solver"),
+                # A failed run has a record too, and this has it tried again next time.
+                "failures": self._failures[name],
+            }
+        )
+
+    def config_json(self) -> str:
+        return json.dumps(self.config, separators=(",", ":"))
+
+
+def plan_workflow(given: Mapping[str, Any], files: Iterable[str | Path], root: Path) -> Plan:
+    """`given` is Snakemake's `config`, read from `files`. If it has no studies, it adjusts
+    config/config.yaml: that of the working directory, or else the workflow's own."""
+    for path in files:
+        read_config(path)  # Snakemake's reader keeps the last of two equal keys without a word
+    if "studies" not in map(str.lower, map(str, given)):
+        given = {**read_config(_find("config/config.yaml", root)), **given}
+    return Plan(given, root)
+
+
+def _find(name: str, root: Path) -> str:
+    """`name`, or the file of that name under `root` if only that exists."""
+    return str(root / name) if not os.path.exists(name) and os.path.isfile(root / name) else name
+
+
+def _resolve(settings: Mapping[str, Any], defined: Mapping[str, Any], root: Path) -> Study:
+    molecules, warnings = {}, []
+    for name in _system_names(settings):
+        entry = dict(defined.get(name, {"system": name}))
+        source = entry.pop("system")
+        molecule = load_molecule(_find(source, root) if Path(source).suffix else source, **entry)
+        molecules[name] = as_system(name, molecule)
+        warnings += [f"{name}: {warning}" for warning in molecule.warnings]
+    return Study(settings, molecules, list(dict.fromkeys(warnings)))
+
+
+def _system_names(settings: Mapping[str, Any]) -> Iterator[str]:
+    yield from settings.get("systems", ())
+    if "system" in settings:
+        yield settings["system"]
+    for case in settings.get("cases", ()):
+        yield case["system"]

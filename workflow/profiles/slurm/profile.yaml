@@ -1,0 +1,9 @@
+# snakemake --profile workflow/profiles/slurm
+# Threads, memory and run time come from femhf's estimate of each run, and grow on a retry.
+executor: slurm
+jobs: 100
+latency-wait: 60
+# Uncomment to choose an account and a partition.
+# default-resources:
+#   slurm_account: my-project
+#   slurm_partition: standard
