@@ -2,6 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from femhf.result import Result
+
+CHOICES = {
+    "method": ("hf", "xalpha", "lda"),
+    "solver": ("auto", "radial", "diatomic", "3d", "numerov"),
+    "scheme": ("spectral", "braun2014"),
+    "mesh": ("quadratic", "graded"),
+    "iteration": ("diis", "plain"),
+}
+DEFAULT_PRECISION = 1e-5
 
 
 @dataclass(frozen=True)
@@ -22,7 +35,7 @@ class Options:
     xmax: float | None = None  # bohr: half the 3D box, or the outer radius
     inner: float | None = None  # bohr: fixes the mesh within ±inner, so that xmax only adds to it
     elements: Sequence[int] | None = None  # radial (n,), diatomic (n_mu, n_nu), numerov (points,)
-    mesh_like: str | None = None  # a geometry (same `unit`) whose element counts are kept, for scans
+    mesh_like: str | None = None  # a geometry (same `unit`) whose element counts a scan keeps
     iteration: str = "diis"  # diis, plain (the fixed-point iteration of Braun's eq. 27)
     max_iterations: int | None = None
     field: Sequence[float] | None = None  # uniform electric field, atomic units
@@ -30,7 +43,12 @@ class Options:
     break_symmetry: bool = False
     symmetry: bool = True  # use mirror planes
     forces: bool = False
-    start: str | None = None  # a saved run, or a Gaussian basis; numerov: hydrogenic, gaussian
+    # A saved run, a Gaussian basis or an earlier result; numerov: hydrogenic, gaussian.
+    start: "str | Result | None" = None
     save: str | None = None
     checkpoint: str | None = None  # written after each mesh, and resumed from if it exists
     memory: float | None = None  # MB; by default what the machine, container or scheduler allows
+
+    @property
+    def single_mesh(self) -> bool:
+        return self.h is not None or self.elements is not None

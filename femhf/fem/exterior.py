@@ -24,8 +24,9 @@ class Exterior:
     @classmethod
     def around(cls, margin: float, count: int) -> "Exterior":
         """For sources about `margin` from the walls, which send rates around 1/margin."""
-        spread = 0.72 * np.sqrt(count - 1)  # wider and denser at once, as in a sinc rule
-        return cls(tuple(1.25 * margin * np.exp(np.linspace(-spread, spread, count))))
+        # Found by a search over geometric rows; each further element gains a factor of 3.4.
+        ratio = 16 * 1.53 ** (count - 4)
+        return cls(tuple(margin / 2 * ratio ** (np.linspace(0, 1, count) ** 1.3)))
 
     def modes(self, axis: Axis, parity: int | None) -> tuple[Array, Array]:
         """Eigenvalues of the extended axis, and its modes at the inner nodes."""
@@ -37,7 +38,9 @@ class Exterior:
         far = np.eye(count, n_nodes, n_nodes - count)
 
         def extended(inside: Array, outside: Array) -> Array:
-            return np.vstack([outside[::-1, ::-1], np.pad(inside, [(0, 0), (count, count)]), outside])
+            return np.vstack(
+                [outside[::-1, ::-1], np.pad(inside, [(0, 0), (count, count)]), outside]
+            )
 
         modes = solve_modes(
             extended(inner.stiffness_rows(), (far - near) / np.sqrt(lengths)),

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from femhf.spaces.spheroidal import SpheroidalSpace
 
 
 class Family(ABC):
+    safety: ClassVar[float]  # the factor on an error that is scaled from the expected one
+    typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
+
     def __init__(self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float) -> None:
         """`accuracy` (hartree) is the finest that the meshes are shaped for."""
         self.nuclei, self.mirrors, self.accuracy = nuclei, mirrors, accuracy
@@ -32,14 +36,16 @@ class Family(ABC):
         """The least mesh within the error, or the finest there is, and its expected error."""
 
 
-class _UniformOrder(Family):
+class UniformOrderFamily(Family):
     """Smooth solutions on fixed elements: each order gains a like factor."""
 
+    safety = 20.0
+    typical_scale = 0.01
     _GAIN = 8.0
     _ORDERS = range(5, 25)
 
     @abstractmethod
-    def space(self, margin: float, order: int) -> Space: ...
+    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space: ...
 
     def _expected(self, order: int) -> float:
         return float(3 * (self.nuclei.charges**2).sum() * self._GAIN**-order)
@@ -55,13 +61,13 @@ class _UniformOrder(Family):
         return self.space(margin, order), self._expected(order)
 
 
-class RadialFamily(_UniformOrder):
+class RadialFamily(UniformOrderFamily):
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axis = radial_axis(self.nuclei.charges[0], margin, order, *elements)
         return RadialSpace([axis], self.nuclei)
 
 
-class DiatomicFamily(_UniformOrder):
+class DiatomicFamily(UniformOrderFamily):
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axes = spheroidal_axes(self.nuclei, margin, self.mirrors[2], order, tuple(elements))
         return SpheroidalSpace(axes, self.nuclei)
@@ -69,6 +75,9 @@ class DiatomicFamily(_UniformOrder):
 
 class CartesianFamily(Family):
     """Every element gets the order at which the error model gives it an equal share."""
+
+    safety = 2.2
+    typical_scale = 2.5
 
     @cached_property
     def coarse_error(self) -> float:
@@ -104,8 +113,6 @@ class CartesianFamily(Family):
             share *= 0.9
         remaining = iter(orders.tolist())
         axes = [a.with_orders([next(remaining) for _ in a.elements]) for a in self.skeleton(margin)]
-        return CartesianSpace(axes, self.nuclei, exterior_elements(error)), expected
-
-
-def exterior_elements(error: float) -> int:
-    return int(np.clip(round(1.0 - np.log10(error)), 4, 10))
+        return CartesianSpace(
+            axes, self.nuclei, 0.3 * expected / self.nuclei.charges.sum()
+        ), expected

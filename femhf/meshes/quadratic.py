@@ -10,7 +10,9 @@ from femhf.errors import InputError
 _OUTER_WIDTH = 2.0  # bohr, of the elements beyond a fixed inner mesh
 
 
-def stretches(nuclei: Sequence[float], xmax: float, inner: float | None) -> list[tuple[float, float]]:
+def stretches(
+    nuclei: Sequence[float], xmax: float, inner: float | None
+) -> list[tuple[float, float]]:
     """(nuclear coordinate, far end) of each part of the axis, in ascending order."""
     knee = inner or xmax / 4
     reach = max(-nuclei[0], nuclei[-1])

@@ -18,7 +18,11 @@ def radial_axis(charge: float, radius: float, order: int, elements: int | None =
 
 
 def spheroidal_axes(
-    nuclei: Nuclei, margin: float, mirrored: bool, order: int, elements: tuple[int, ...] | None = None
+    nuclei: Nuclei,
+    margin: float,
+    mirrored: bool,
+    order: int,
+    elements: tuple[int, ...] | None = None,
 ) -> tuple[Axis, Axis]:
     """Equidistant if `elements` is given, and otherwise graded towards the nuclei."""
     half_distance = nuclei.positions[1, 2]

@@ -1,5 +1,6 @@
 """Axes with one logarithmically stretched element between neighbouring nuclear coordinates."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -50,14 +51,12 @@ def stretched_axis(
     return Axis(tuple(elements), mirrored)
 
 
-def graded_axis(skeleton: Axis, refinement: int, order: int, like: Axis | None = None) -> Axis:
-    """Each element split into a multiple of `refinement` equal parts: a regular sequence.
+def graded_counts(skeleton: Axis, refinement: int) -> list[int]:
+    """Parts per element. All are multiples of `refinement`, so the meshes form a regular sequence."""
+    return [refinement * max(1, round(element.span / 2.6)) for element in skeleton.elements]
 
-    With `like`, the counts are that axis', so that they do not jump along a scan.
-    """
-    counts = [max(1, round(element.span / 2.2)) for element in (like or skeleton).elements]
-    parts = (
-        element.with_order(order).split(refinement * count)
-        for element, count in zip(skeleton.elements, counts, strict=True)
-    )
-    return Axis(tuple(part for stretch in parts for part in stretch), skeleton.mirrored)
+
+def graded_axis(skeleton: Axis, counts: Sequence[int], order: int) -> Axis:
+    pairs = zip(skeleton.elements, counts, strict=True)
+    parts = (part for element, count in pairs for part in element.with_order(order).split(count))
+    return Axis(tuple(parts), skeleton.mirrored)

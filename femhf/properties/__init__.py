@@ -1,1 +1,1 @@
-"""What follows from converged orbitals: moments, forces, values at points."""
+"""What is computed from converged orbitals."""

@@ -34,7 +34,9 @@ def likely_fillings(
     )
     if not ranked or ranked[0][0] > _DOUBT:
         return [], float("inf")
-    return [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= _DOUBT], ranked[0][0]
+    return [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= _DOUBT], ranked[0][
+        0
+    ]
 
 
 def _ascending(space: Space, levels: Levels) -> list[tuple[float, Label, int]]:
@@ -66,7 +68,9 @@ def _whole_shells(
                 excess = sum(energy * copies for energy, _, copies in filled) - sum(singly[:count])
                 key = frozenset(Counter(label for _, label, _ in filled).items())
                 found[key] = min(excess, found.get(key, excess))
-    return [(excess, {(spin, label): n for label, n in sorted(key)}) for key, excess in found.items()]
+    return [
+        (excess, {(spin, label): n for label, n in sorted(key)}) for key, excess in found.items()
+    ]
 
 
 def splits_a_degenerate_shell(space: Space, levels: Levels, filling: Filling) -> bool:
@@ -118,7 +122,9 @@ def given_filling(space: Space, levels: Levels, electrons: dict[str, int], text:
             if whole > len(shells):
                 raise InputError(f"occupation {word!r} reaches far above the ground state's levels")
             filling.update((spin, label) for label in shells[: int(whole)])
-    held = [sum(n * space.degeneracy(k) for (s, k), n in filling.items() if s == x) for x in electrons]
+    held = [
+        sum(n * space.degeneracy(k) for (s, k), n in filling.items() if s == x) for x in electrons
+    ]
     if held != list(electrons.values()):
         given, needed = ([*counts, *counts][:2] for counts in (held, electrons.values()))
         raise InputError(

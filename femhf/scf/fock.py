@@ -72,7 +72,9 @@ class MeanField:
 
     def _on_pair_grid(self, spin: str, label: Label, vector: Array, values: Array) -> GridOrbital:
         grid = self.space.pair_grid
-        return GridOrbital(spin, label, values if grid is self.space else grid.to_grid(label, vector))
+        return GridOrbital(
+            spin, label, values if grid is self.space else grid.to_grid(label, vector)
+        )
 
     def _density(self, values: list[Array], spin: str | None = None) -> Array:
         density = np.zeros_like(values[0])
@@ -93,7 +95,9 @@ class MeanField:
         potential = space.hartree_potential(
             density if same_grid else self._density([orbital.values for orbital in self._paired])
         )
-        terms["hartree"] = float(np.vdot(potential, density) + space.kernel_shift * electrons**2) / 2
+        terms["hartree"] = (
+            float(np.vdot(potential, density) + space.kernel_shift * electrons**2) / 2
+        )
         terms["nuclear_attraction"] = float(np.vdot(space.nuclear_potential, density))
         potential += space.nuclear_potential
         if any(self.model.field):

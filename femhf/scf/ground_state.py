@@ -106,7 +106,9 @@ def projected(space: Space, spin: str, orbitals: OrbitalValues, count: int) -> l
     natural = []
     for label, parts in symmetry_parts(space, orbitals).items():
         shares, mixing = np.linalg.eigh(parts @ space.overlap(label, parts).T)
-        natural += [(s, label, v) for s, v in zip(shares, mixing.T @ parts, strict=True) if s > 0.05]
+        natural += [
+            (s, label, v) for s, v in zip(shares, mixing.T @ parts, strict=True) if s > 0.05
+        ]
     chosen: dict[Label, list[Array]] = {}
     for share, label, vector in sorted(natural, key=lambda entry: -entry[0]):
         if space.degeneracy(label) <= count:

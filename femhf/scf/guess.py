@@ -43,7 +43,9 @@ def screened_levels(space: Space, model: Model, electrons: int, spin: int) -> Le
     levels = _lowest(space, levels, (electrons + spin) // 2)
     inputs, errors = [], []
     for cycle in range(30):
-        levels = _relaxed(space, _potential(space, model, density), levels.vectors, 1 if cycle else 2)
+        levels = _relaxed(
+            space, _potential(space, model, density), levels.vectors, 1 if cycle else 2
+        )
         error = _smeared_density(space, levels, electrons) * screening / electrons - density
         inputs.append(density)
         errors.append(error)

@@ -14,11 +14,15 @@ from femhf.spaces.base import Space
 _SOFTNESS = 5.0
 
 
+def silent(space: Space, iteration: int, energy: float, residual: float) -> None:
+    """Show no progress."""
+
+
 @dataclass(frozen=True)
 class Settings:
     max_iterations: int = 150
     plain: bool = False
-    on_iteration: Callable[[Space, int, float, float], None] = lambda *_: None
+    on_iteration: Callable[[Space, int, float, float], None] = silent
 
 
 @dataclass(frozen=True)

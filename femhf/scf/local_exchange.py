@@ -25,7 +25,9 @@ def vwn_correlation(densities: Sequence[Array]) -> tuple[Array, list[Array]]:
 
     flat = np.array([density.ravel() for density in densities])
     polarised = len(densities) - 1
-    per_electron, derivatives = libxc.eval_xc(",VWN5", flat if polarised else flat[0], polarised)[:2]
+    per_electron, derivatives = libxc.eval_xc(",VWN5", flat if polarised else flat[0], polarised)[
+        :2
+    ]
     shape = densities[0].shape
     potentials = derivatives[0].reshape(-1, len(densities)).T
     return (per_electron * flat.sum(axis=0)).reshape(shape), [v.reshape(shape) for v in potentials]

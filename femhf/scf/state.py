@@ -29,7 +29,9 @@ class State:
         self.occupations = [block.occupation(space) for block in blocks]
         self.residuals = self.field.applied  # projected in place below
         self._metric = [space.overlap(block.label, block.vectors) for block in self.blocks]
-        self.multipliers = [a @ b.vectors.T for a, b in zip(self.residuals, self.blocks, strict=True)]
+        self.multipliers = [
+            a @ b.vectors.T for a, b in zip(self.residuals, self.blocks, strict=True)
+        ]
         solved = [np.linalg.eigh((matrix + matrix.T) / 2) for matrix in self.multipliers]
         self.orbital_energies = [energies for energies, _ in solved]
         self._rotations = [rotation for _, rotation in solved]

@@ -94,6 +94,10 @@ class Space(ABC):
 
     # The grid
 
+    @staticmethod
+    @abstractmethod
+    def points_per_element(order: int) -> int: ...
+
     @property
     @abstractmethod
     def weights(self) -> Array: ...
@@ -177,6 +181,11 @@ class Space(ABC):
     @abstractmethod
     def margin(self) -> float:
         """The least distance from a nucleus to the wall."""
+
+    @property
+    def extent(self) -> float:
+        """The farthest that a wall reaches along a coordinate axis."""
+        return self.margin + float(abs(self.nuclei.positions).max())
 
     @cached_property
     def n_dof(self) -> int:

@@ -21,16 +21,20 @@ _IRREPS = {
     2: ["a1", "b2", "b1", "a2"],
     3: ["ag", "b1u", "b2u", "b3g", "b3u", "b2g", "b1g", "au"],
 }
-# The potential outlasts the orbitals, so a wide outer element needs this order for it.
-_OUTER_POISSON_ORDER = 12
+# The Poisson equation's error lowers the energy. With these extra orders the orbitals' error,
+# which raises it, always dominates. The potential outlasts the orbitals, so the ends need most.
+_EXTRA_ORDER, _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER = 1, 5, 12
+_EXTERIOR_ELEMENTS = range(3, 17)
 
 
 class CartesianSpace(Space):
     solver = "3d"
 
-    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, exterior_elements: int = 8) -> None:
+    def __init__(
+        self, axes: Sequence[Axis], nuclei: Nuclei, kernel_tolerance: float = 1e-9
+    ) -> None:
         super().__init__(axes, nuclei)
-        self.exterior_elements = exterior_elements
+        self.kernel_tolerance = kernel_tolerance
 
     @staticmethod
     def points_per_element(order: int) -> int:
@@ -105,19 +109,14 @@ class CartesianSpace(Space):
             self.axes, counts, -self.nuclei.charges, self.nuclei.positions
         )
 
-    @cached_property
-    def _exterior(self) -> Exterior:
-        return Exterior.around(self.margin, self.exterior_elements)
-
     @remembered
     def _poisson_modes(self, axis: Axis, parity: int) -> tuple[Array, Array]:
         """Eigenvalues, and the weighted modes at the grid points."""
-        orders = axis.orders
+        orders = [order + (_EXTRA_ORDER if order > 8 else 0) for order in axis.orders]
         for end in (0, -1):
-            if axis.elements[end].span == 0:
-                orders[end] = max(orders[end], _OUTER_POISSON_ORDER)
+            orders[end] = max(axis.orders[end] + _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER)
         richer = axis.with_orders(orders)
-        eigenvalues, nodal = self._exterior.modes(richer, parity if axis.mirrored else None)
+        eigenvalues, nodal = self._exterior[0].modes(richer, parity if axis.mirrored else None)
         rule = richer.quadrature(self._counts(axis))
         return eigenvalues, axis.fold(rule.weights)[:, None] * (axis.half(rule.values) @ nodal)
 
@@ -133,25 +132,32 @@ class CartesianSpace(Space):
         return transform(matrices, spectrum)
 
     @cached_property
-    def _kernel_deficit(self) -> tuple[float, float]:
-        """Its mean over the nuclei, and the most by which it varies within the molecule."""
+    def _exterior(self) -> tuple[Exterior, float, float]:
+        """With its kernel's mean deficit, and the most by which that varies in the molecule."""
         positions = self.nuclei.positions
         shares = self.nuclei.charges / self.nuclei.charges.sum()
         reach = np.ptp(positions, axis=0) / 2 + self.margin / 10
         centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
         probes = np.vstack([positions, centre + np.diag(reach), centre - np.diag(reach)])
         walls = [(axis.vertices[0], axis.vertices[-1]) for axis in self.axes]
-        deficit = self._exterior.kernel_deficit(walls, probes)
-        mean = float(shares @ deficit[: len(shares), : len(shares)] @ shares)
-        return mean, float(abs(deficit - mean).max())
+        count, error = 4, 3.3e-4 * reach.max() ** 2 / self.margin**3  # about that of four elements
+        while True:
+            count += int(np.ceil(np.log(error / self.kernel_tolerance) / np.log(3.4)))
+            count = int(np.clip(count, _EXTERIOR_ELEMENTS[0], _EXTERIOR_ELEMENTS[-1]))
+            exterior = Exterior.around(self.margin, count)
+            deficit = exterior.kernel_deficit(walls, probes)
+            mean = float(shares @ deficit[: len(shares), : len(shares)] @ shares)
+            error = float(abs(deficit - mean).max())
+            if error <= 1.5 * self.kernel_tolerance or count == _EXTERIOR_ELEMENTS[-1]:
+                return exterior, mean, error
 
     @property
     def kernel_shift(self) -> float:
-        return self._kernel_deficit[0]
+        return self._exterior[1]
 
     @property
     def kernel_error(self) -> float:
-        return self._kernel_deficit[1]
+        return self._exterior[2]
 
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
         values = np.empty((1, len(points)))

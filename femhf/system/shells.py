@@ -44,7 +44,9 @@ def atomic_shells(number: int, spare: int = 0) -> tuple[Shell, ...]:
     if spare and number > 2:
         filling.setdefault((max(n for (n, _), count in filling.items() if count), 1), 0)
     return tuple(
-        Shell(n, ell, count, max(number - _screening(n, ell, filling), 1) * n / _EFFECTIVE_N[n] ** 2)
+        Shell(
+            n, ell, count, max(number - _screening(n, ell, filling), 1) * n / _EFFECTIVE_N[n] ** 2
+        )
         for (n, ell), count in filling.items()
     )
 

@@ -140,7 +140,10 @@ def _axis_cost(coordinates: Array, charges: Array) -> float:
     """Roughly the unknowns: the logarithmic lengths of the elements, each counted a little extra."""
     order = np.argsort(coordinates)
     gaps = np.diff(coordinates[order])
-    pulls = (10 * charges[order] / (1 + 10 * charges[order] * abs(
-        np.subtract.outer(coordinates[order], coordinates[order])))).max(axis=1)
+    pulls = (
+        10
+        * charges[order]
+        / (1 + 10 * charges[order] * abs(np.subtract.outer(coordinates[order], coordinates[order])))
+    ).max(axis=1)
     inner = np.log1p(gaps * pulls[:-1]) + np.log1p(gaps * pulls[1:]) + 0.7 * (gaps > 1e-4)
     return float(inner.sum() + np.log1p(12 * pulls[[0, -1]]).sum())

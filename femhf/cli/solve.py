@@ -1,0 +1,120 @@
+"""`femhf solve`: one calculation."""
+
+import argparse
+import json
+import os
+import re
+import sys
+from dataclasses import fields
+from typing import Any
+
+from femhf.errors import InputError
+from femhf.options import CHOICES, Options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # argparse would take -1e-3 for an option.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.add_argument(
+        "system",
+        metavar="SYSTEM",
+        help='a geometry file, an element or ion (He, F-), a name (H2O), or "H 0 0 0; H 0 0 0.74"',
+    )
+
+    def choice(group: Any, name: str, text: str) -> None:
+        group.add_argument(f"--{name}", metavar="|".join(CHOICES[name]), help=text)
+
+    group = parser.add_argument_group("the system")
+    add = group.add_argument
+    add("--unit", default="angstrom", metavar="angstrom|bohr", help="of the geometry (angstrom)")
+    add("--charge", type=int, metavar="Q")
+    add("--spin", type=int, metavar="S", help="unpaired electrons; makes the run unrestricted")
+    add("--frame", type=int, metavar="N", help="of a file with several geometries; -1 is the last")
+    add("--field", type=float, nargs=3, metavar=("X", "Y", "Z"), help="electric, in atomic units")
+
+    group = parser.add_argument_group("the calculation")
+    add = group.add_argument
+    add("--precision", type=float, metavar="EPS", help="in hartree (1e-5 if no mesh is given)")
+    choice(group, "method", "Hartree–Fock (the default), Slater's Xα, or Slater + VWN5")
+    add("--alpha", type=float, metavar="A", help="of xalpha (0.7)")
+    choice(group, "solver", "auto takes the cheapest that is exact for the system")
+    add("--forces", action="store_true", help="also compute the forces on the nuclei")
+    add("--occupation", metavar="TEXT", help='electrons per symmetry: "sigma=10 pi=4"')
+    add("--break-symmetry", action="store_true", help="start the two spins at opposite ends")
+    add("--no-symmetry", dest="symmetry", action="store_false", help="use no mirror planes")
+    choice(group, "iteration", "plain is the unmixed fixed-point iteration (diis)")
+    add("--max-iterations", type=int, metavar="N", help="per mesh (150)")
+    add("--memory", type=float, metavar="MB", help="use no more than this")
+
+    group = parser.add_argument_group("one mesh, without an error bar (lengths in bohr)")
+    add = group.add_argument
+    add("--h", type=float, help="3d: the smallest element; on the graded mesh 1/n")
+    add("--elements", type=int, nargs="+", metavar="N", help="radial: N; diatomic: N_MU N_NU")
+    add("--p", type=int, help="the order of the elements (3d: 4; otherwise 8)")
+    add("--xmax", type=float, metavar="X", help="half the box (24), or the outer radius")
+    choice(group, "mesh", "Braun's mesh (the default), or a regular sequence for molecules")
+    choice(group, "scheme", "free-space potentials (the default), or the paper's approximations")
+    add("--inner", type=float, metavar="X", help="keep the mesh within ±X whatever --xmax is")
+    add("--mesh-like", metavar="SYSTEM", help="keep this geometry's element counts, for a scan")
+
+    add = parser.add_argument_group("files").add_argument
+    add("--json", action="store_true", help="print one JSON object and nothing else")
+    add("--start", metavar="FILE|BASIS", help="from a saved run, or a Gaussian basis (cc-pvdz)")
+    add("--save", metavar="FILE", help="the orbitals and the result; a killed run resumes")
+    add("--checkpoint", metavar="FILE", help="written after each mesh, and resumed from")
+    add("--cube", metavar="FILE", help="the density as a Gaussian cube file")
+    add("--cube-orbital", metavar="N|homo", help="put this orbital in the cube file instead")
+    add("--qcschema", metavar="FILE", help="the result as QCSchema")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    # The solver brings its own threads; OpenBLAS would start a pool that only spins.
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from femhf.api import execute, prepare
+    from femhf.cli.solve_output import progress_line, result_text
+    from femhf.run.checks import check_writable
+
+    keywords = {option.name: getattr(arguments, option.name) for option in fields(Options)}
+    calculation = prepare(
+        arguments.system,
+        arguments.unit,
+        arguments.charge,
+        arguments.spin,
+        arguments.frame,
+        keywords,
+    )
+    molecule = calculation.molecule
+    paired = molecule.spin == 0 and not arguments.break_symmetry
+    cube = _cube_content(arguments, molecule.electrons // (2 if paired else 1))
+    for target in filter(None, (arguments.cube, arguments.qcschema)):
+        check_writable(target)
+    with progress_line() as show:
+        result = execute(calculation, show)
+    print(json.dumps(result.to_dict()) if arguments.json else result_text(result), flush=True)
+    for warning in result.warnings:
+        print(f"femhf: warning: {warning}", file=sys.stderr)
+    if arguments.cube:
+        from femhf.export.cube import write_cube
+
+        write_cube(result, arguments.cube, cube)
+    if arguments.qcschema:
+        from femhf.export.qcschema import write_qcschema
+
+        write_qcschema(result, arguments.qcschema)
+    return 0 if result.converged else 3
+
+
+def _cube_content(arguments: argparse.Namespace, orbitals: int) -> str | int:
+    wanted = arguments.cube_orbital
+    if wanted is None:
+        return "density"
+    if not arguments.cube:
+        raise InputError("--cube-orbital needs --cube FILE")
+    if wanted.lower() == "homo":
+        return "homo"
+    if not (wanted.isdecimal() and 1 <= int(wanted) <= orbitals):
+        raise InputError(
+            f"--cube-orbital takes homo or a number from 1 to {orbitals}, not {wanted}"
+        )
+    return int(wanted)

@@ -1,0 +1,92 @@
+"""A result as text, and the progress towards it."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from math import ceil, floor, log10
+
+from femhf.result import Result
+from femhf.spaces.base import Space
+
+_ELECTRONVOLT = 27.211386245988  # per hartree; CODATA 2018
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[Space, int, float, float], None] | None]:
+    """One line that is rewritten at each iteration, if standard error is a terminal."""
+
+    def show(space: Space, iteration: int, energy: float, residual: float) -> None:
+        text = f"{space.n_dof:,} unknowns, iteration {iteration}, residual {residual:.1e}"
+        print(f"\r\033[K{space.solver}: {text}", end="", file=sys.stderr, flush=True)
+
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        yield show
+    finally:
+        print("\r\033[K", end="", file=sys.stderr, flush=True)
+
+
+def with_uncertainty(value: float, uncertainty: float) -> str:
+    """Two figures of the uncertainty, rounded up so that it covers the rounding of the value."""
+    decimals = max(1 - floor(log10(uncertainty)), 0)
+    covering = ceil((uncertainty + abs(value - round(value, decimals))) * 10**decimals)
+    return f"{value:.{decimals}f} ± {covering / 10**decimals:.{decimals}f}"
+
+
+def result_text(result: Result) -> str:
+    if result.uncertainty:
+        headline = f"E = {with_uncertainty(result.energy, result.uncertainty)} Ha"
+        decimals = max(1 - floor(log10(result.uncertainty)), 4)
+    else:
+        headline, decimals = f"E = {result.energy:.9f} Ha", 9 if result.solver != "3d" else 6
+    if not result.converged:
+        headline += "  (precision NOT reached)" if result.uncertainty else "  (NOT CONVERGED)"
+    elif result.uncertainty is None:
+        headline += "  (one mesh, so no uncertainty)"
+
+    def numbers(values: Iterable[float], digits: int = min(decimals, 8)) -> str:
+        return "".join(f"{round(value, digits) + 0.0:{digits + 8}.{digits}f}" for value in values)
+
+    lines = [
+        headline,
+        f"  = {result.energy * _ELECTRONVOLT:.{decimals - 2}f} eV",
+        f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}; "
+        f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {result.peak_memory_mb:.0f} MB",
+    ]
+    if result.budget:
+        lines += ["", f"{'Meshes':8}{'p':>4}{'box':>7}{'unknowns':>12}{'iterations':>12}    energy"]
+        lines += [
+            f"{rung['p'] or '':>12}{rung['xmax']:7.1f}{rung['n_dof']:12,}{rung['iterations']:12}"
+            + numbers([rung["energy"]], decimals + 1)
+            for rung in result.ladder
+        ]
+        parts = (f"{name} {part:.0e}" for name, part in result.budget.items() if part > 1e-16)
+        lines.append(f"Uncertainty: {', '.join(parts)}")
+    lines += ["", "Energy terms"]
+    lines += [
+        f"  {name.replace('_', ' '):20}{numbers([term])}"
+        for name, term in result.energy_terms.items()
+        if term
+    ]
+    lines += [f"  {'virial ratio -V/T':20}{numbers([result.virial_ratio])}", "", "Orbitals"]
+    for (label, spin), group in groupby(result.orbitals, lambda row: (row["label"], row["spin"])):
+        rows = list(group)
+        name = f"{label} {'' if spin == 'both' else spin}"
+        electrons = sum(row["occupation"] for row in rows)
+        lines.append(f"  {name:16}{electrons:4g}{numbers([rows[0]['energy']])}")
+    properties = {
+        "<S^2>": [[result.s_squared]] if result.orbitals[0]["spin"] != "both" else [],
+        "Dipole": [result.dipole],
+        "Quadrupole": result.quadrupole if result.solver in ("3d", "diatomic") else [],
+        "Multipoles L = 0…4": [result.multipoles] if result.multipoles else [],
+        "Density at nuclei": [result.density_at_nuclei] if result.solver != "3d" else [],
+        "Forces": result.forces or [],
+    }
+    lines.append("")
+    for name, table in properties.items():
+        digits = 6 if name == "Forces" or result.solver != "3d" else 4
+        lines += [f"{'' if i else name:22}{numbers(row, digits)}" for i, row in enumerate(table)]
+    return "\n".join(lines)

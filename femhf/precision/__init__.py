@@ -1,0 +1,1 @@
+"""The ladder of meshes and the uncertainty that it yields."""

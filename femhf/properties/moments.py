@@ -1,0 +1,54 @@
+"""Moments of the charge, and of the spin."""
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.polynomials import legendre_values
+from femhf.scf.orbitals import Block
+from femhf.spaces.base import Space
+from femhf.system.symmetry import Frame
+
+
+def dipole_and_quadrupole(space: Space, density: Array, frame: Frame) -> tuple[Array, Array]:
+    """Of nuclei and electrons about the input's origin; the quadrupole is (3·M − tr M)/2."""
+    charge = -space.weights * density
+    weighted = [charge * x for x in space.coordinates]
+    first = np.array([part.sum() for part in weighted])
+    second = np.array([[(part * x).sum() for x in space.coordinates] for part in weighted])
+    shares, maps = space.projectors[space.symmetric], space.operations
+    nuclei = space.nuclei
+    total = charge.sum() + nuclei.charges.sum()
+    first = shares @ (maps @ first) + nuclei.charges @ nuclei.positions
+    second = np.einsum("g,gij,jk,glk->il", shares, maps, second, maps)
+    second += (nuclei.charges * nuclei.positions.T) @ nuclei.positions
+
+    first, second = first @ frame.rotation, frame.rotation.T @ second @ frame.rotation
+    shift = np.outer(frame.origin, first + total * frame.origin / 2)
+    second += shift + shift.T
+    return first + total * frame.origin, (3 * second - np.trace(second) * np.eye(3)) / 2
+
+
+def axial_multipoles(space: Space, density: Array, highest: int = 4) -> list[float]:
+    """∫ρ·r^L·P_L(cos θ) of the electrons, about the middle of a diatomic."""
+    radius = space.distance(np.zeros(3))
+    polynomials = legendre_values(space.coordinates[2] / radius, highest)
+    return [
+        0.0
+        if order % 2 and space.axes[1].mirrored
+        else float(np.vdot(space.weights * density, radius**order * polynomials[..., order]))
+        for order in range(highest + 1)
+    ]
+
+
+def spin_squared(space: Space, blocks: list[Block]) -> float:
+    """⟨S²⟩ = S_z·(S_z + 1) + N_β − Σ|⟨α|β⟩|² of one determinant."""
+    up, down = ([block for block in blocks if block.spin == s] for s in ("alpha", "beta"))
+    n_up, n_down = (sum(b.occupation(space) * len(b.vectors) for b in own) for own in (up, down))
+    paired = sum(
+        space.degeneracy(a.label) * ((a.vectors @ space.overlap(b.label, b.vectors).T) ** 2).sum()
+        for a in up
+        for b in down
+        if a.label == b.label
+    )
+    projection = (n_up - n_down) / 2
+    return float(projection * (projection + 1) + max(n_down - paired, 0))

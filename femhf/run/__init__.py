@@ -1,0 +1,1 @@
+"""The course of one calculation: from checked options to a result."""

@@ -1,0 +1,124 @@
+"""Refuse options that are misspelt, out of range or at odds, before any work."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from math import isfinite
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from femhf.errors import InputError, unknown_choice
+from femhf.options import CHOICES, Options
+
+_RANGES = {
+    "alpha": (0.1, 2),
+    "precision": (1e-12, 1),
+    "h": (1e-6, 100),
+    "p": (1, 30),
+    "xmax": (1, 1000),
+    "inner": (0.5, 1000),
+    "max_iterations": (1, 100_000),
+    "memory": (1, 1e9),
+}
+_WHOLE = ("p", "max_iterations")
+_MESH_KEYS = ("p", "xmax", "inner", "mesh_like")
+_ELEMENT_COUNTS = {"radial": 1, "diatomic": 2, "numerov": 1}
+STRONGEST_FIELD = 0.2
+
+
+def checked_options(given: Mapping[str, Any]) -> Options:
+    names = [option.name for option in fields(Options)]
+    values = {name: value for name, value in given.items() if value is not None}
+    for name in given:
+        if name not in names:
+            raise unknown_choice("option", name, [*names, "unit", "charge", "spin", "frame"])
+    for name, value in values.items():
+        if name in CHOICES:
+            values[name] = str(value).lower()
+            if values[name] not in CHOICES[name]:
+                raise unknown_choice(name, value, CHOICES[name])
+        elif name in _RANGES:
+            values[name] = _number(name, value, *_RANGES[name], whole=name in _WHOLE)
+        elif isinstance(value, os.PathLike):
+            values[name] = os.fspath(value)
+    if "field" in values:
+        limits = -STRONGEST_FIELD, STRONGEST_FIELD
+        values["field"] = tuple(_number("field", x, *limits) for x in _listed(values["field"]))
+        if len(values["field"]) != 3:
+            raise InputError("field takes three components, in atomic units")
+    if "elements" in values:
+        counts = _listed(values["elements"])
+        values["elements"] = tuple(_number("elements", n, 1, 1e7, whole=True) for n in counts)
+    options = Options(**values)
+    _check_combination(options)
+    for target in (options.save, options.checkpoint):
+        if target is not None:
+            check_writable(target)
+    return options
+
+
+def check_writable(target: str) -> None:
+    """So that a long run does not end without a place for its output."""
+    if Path(target).is_dir():
+        raise InputError(f"cannot write {target}: it is a folder")
+    folder = next(parent for parent in Path(target).absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"cannot write {target}: {folder} is not a writable folder")
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
+
+
+def _number(name: str, value: object, low: float, high: float, whole: bool = False) -> Any:
+    if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    number = float(value)
+    if not low <= number <= high:
+        raise InputError(f"{name} must lie between {low:g} and {high:g}, not {number:g}")
+    if whole and not number.is_integer():
+        raise InputError(f"{name} must be a whole number, not {number:g}")
+    return int(number) if whole else number
+
+
+def _check_combination(options: Options) -> None:
+    solver, has_h = options.solver, options.h is not None
+    braun = options.scheme == "braun2014"
+    stray = [name for name in _MESH_KEYS if getattr(options, name) is not None]
+    conflicts = {
+        "alpha belongs to the method xalpha": options.alpha and options.method != "xalpha",
+        "give either a precision or a mesh (h or elements), not both": (
+            options.precision and options.single_mesh
+        ),
+        "give either h (3d solver) or elements (the other solvers)": has_h and options.elements,
+        f"h sets a mesh of the 3d solver; the {solver} solver takes elements": (
+            has_h and solver not in ("auto", "3d")
+        ),
+        "elements needs the solver radial or numerov (one count) or diatomic (two counts)": (
+            options.elements is not None and len(options.elements) != _ELEMENT_COUNTS.get(solver)
+        ),
+        f"{' and '.join(stray)} can only be set together with h or elements; a precision run "
+        "chooses its own meshes": stray and not options.single_mesh and solver != "numerov",
+        "the graded mesh needs h = 1/n, such as 0.5": (
+            options.mesh == "graded"
+            and (options.h is None or abs(round(1 / options.h) * options.h - 1) > 0.01)
+        ),
+        "inner belongs to the quadratic mesh of the 3d solver": (
+            options.inner and (not has_h or options.mesh != "quadratic")
+        ),
+        "inner must be less than xmax": options.inner and options.inner >= (options.xmax or 24),
+        "mesh_like belongs to the meshes of the 3d solver": options.mesh_like and not has_h,
+        "the scheme braun2014 runs on one quadratic mesh: give h": (
+            braun and (not has_h or options.mesh != "quadratic")
+        ),
+        "the scheme braun2014 has only the method hf, and no forces": (
+            braun and (options.method != "hf" or options.forces)
+        ),
+        "the scheme braun2014 has equidistant nodes, which are unstable beyond p = 12": (
+            braun and (options.p or 0) > 12
+        ),
+    }
+    for message, violated in conflicts.items():
+        if violated:
+            raise InputError(message)
