@@ -21,6 +21,8 @@ PANEL_INCHES = (4.8, 3.6)
 _SETTINGS: dict[Any, Any] = {
     "figure.figsize": PANEL_INCHES,
     "figure.constrained_layout.use": True,
+    "figure.constrained_layout.wspace": 0.05,
+    "figure.constrained_layout.hspace": 0.05,
     "savefig.dpi": 150,
     "font.size": 10,
     "axes.titlesize": 10,

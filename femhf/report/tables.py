@@ -33,8 +33,11 @@ _LATEX = {
     "∞": r"$\infty$",
     "√": r"$\surd$",
     "∫": r"$\int$",
+    "“": "``",
+    "”": "''",
     "Å": r"\AA{}",
 }
+_LONG_CELL = 40  # characters; a longer cell is wrapped
 _RAISED, _LOWERED = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 _PLAIN = str.maketrans(_RAISED + _LOWERED, "-" + "0123456789" * 2)
 
@@ -64,16 +67,20 @@ def latex(table: Table) -> str:
     def line(cells: Any) -> str:
         return " & ".join(map(_latex_text, cells)) + r" \\"
 
-    alignment = "".join("l" if text else "r" for text in text_columns(table))
+    rows = formatted_rows(table)
+    alignment = "".join(
+        "p{3.5cm}" if any(len(row[index]) > _LONG_CELL for row in rows) else "l" if text else "r"
+        for index, text in enumerate(text_columns(table))
+    )
     lines = [
         r"\begin{table}",
-        r"\centering",
+        r"\centering\footnotesize",
         rf"\caption{{{_latex_text(table['caption'])}}}",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         line(table["columns"]),
         r"\midrule",
-        *map(line, formatted_rows(table)),
+        *map(line, rows),
         r"\bottomrule",
         r"\end{tabular}",
         r"\end{table}",

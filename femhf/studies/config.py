@@ -1,6 +1,7 @@
 """Read a config, give its values their types, and check it against the schema."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,9 @@ CONFIG_VERSION = 1
 MAX_RUNS = 10_000  # beyond this, Snakemake's own planning takes minutes
 
 Schema = Mapping[str, Any]
+# Not in 1,000, where it may separate thousands.
+_DECIMAL_COMMA = re.compile(r"^([+-]?(?:0(?=,)|\d+(?!,\d{3}$))),(?=\d+(?:[eE][+-]?\d+)?$)")
+_COMMAS = "use a decimal point, and brackets around a list"
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -42,16 +46,21 @@ class _TextLoader(yaml.SafeLoader):  # type: ignore[misc]
 def read_config(path: str | Path) -> dict[str, Any]:
     """The file's content, in any encoding, before `check_config`."""
     try:
-        content = yaml.load(read_text(path), _TextLoader)
+        content = yaml.load(_without_tabs(read_text(path)), _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = "; indent with spaces, not tabs" if "'\\t'" in str(error.problem) else ""
+        hint = "; indent with spaces, not tabs" if "\t" in read_text(path) else ""
         raise InputError(f"{path}{line}: {error.problem}{hint}") from error
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {error}") from error
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys such as `studies:` at its top level")
     return content
+
+
+def _without_tabs(text: str) -> str:
+    """YAML forbids them. A wrong guess at their width leaves keys where the schema refuses them."""
+    return text.expandtabs(2)
 
 
 def check_config(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -79,8 +88,11 @@ def _coerce(value: Any, schema: Schema, definitions: Schema, place: str) -> Any:
     if "enum" in schema:
         return _choice(value, schema["enum"], "value", place)
     if schema["type"] == "array":
-        if isinstance(value, Mapping) and schema["items"].get("type") in ("number", "integer"):
-            value = _spell_out_range(value, place)
+        if schema["items"].get("type") in ("number", "integer"):
+            if isinstance(value, Mapping):
+                value = _spell_out_range(value, place)
+            elif isinstance(value, str) and "," in value and not value.startswith("0,"):
+                raise InputError(f"{place}: {value!r} is ambiguous; {_COMMAS}")
         items = value if isinstance(value, list | tuple) else [value]
         if len(items) > MAX_RUNS:
             raise InputError(_too_many(place, len(items)))
@@ -134,10 +146,10 @@ def _scalar(value: Any, kind: str, place: str) -> Any:
     if kind == "boolean":
         return _BOOLEANS[_choice(text, _BOOLEANS, "value", place)]
     try:
-        numerator, slash, denominator = text.partition("/")
+        numerator, slash, denominator = _DECIMAL_COMMA.sub(r"\1.", text).partition("/")
         number = parse_number(numerator) / (parse_number(denominator) if slash else 1)
     except (ValueError, ZeroDivisionError):
-        hint = "; use a decimal point, and brackets around a list" if "," in text else ""
+        hint = f"; {_COMMAS}" if "," in text else ""
         raise InputError(f"{place}: {text!r} is not a number{hint}") from None
     if kind == "number":
         return canonical(number)
@@ -185,7 +197,8 @@ def _explain(error: jsonschema.ValidationError) -> str:
     if error.validator == "uniqueItems":
         return "a value is given twice (write decimals with a point, not a comma)"
     if error.validator == "exclusiveMinimum":
-        return f"must be above {error.validator_value}, not {error.instance:g}"
+        hint = " (write decimals with a point, not a comma)" if error.instance == 0 else ""
+        return f"must be above {error.validator_value}, not {error.instance:g}{hint}"
     if error.validator == "minItems":
         return f"needs at least {error.validator_value} values, not {len(error.instance)}"
     if error.validator == "maxProperties":

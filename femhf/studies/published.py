@@ -1,10 +1,11 @@
 """Which published values apply to a system."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from femhf.reference.literature import citation, find_limit, table
+from femhf.reference.literature import citation, find_limit, limits, table
 from femhf.studies.findings import Comparison
 from femhf.studies.geometry import as_molecule
 from femhf.studies.runs import Run, System
@@ -36,6 +37,20 @@ def cited(row: Row, column: str, accuracy: float) -> Reference:
     return Reference(row[column], accuracy, citation(row["source"], short=True), row["note"] or "")
 
 
+def brief(source: str) -> str:
+    """The start of a citation, for a table's cell, such as "Koga et al. (1999)"."""
+    if paper := re.match(r"(\w+)((?:, \w+)*)( and \w+)?, .*?(?:( \(\d{4}\)).*)?$", source):
+        return f"{paper[1]}{' et al.' if paper[2] and paper[3] else paper[3] or ''}{paper[4] or ''}"
+    return re.split(r"[,;]| \(", source)[0]
+
+
+def citations(text: str) -> list[str]:
+    """In full, for the sources whose brief name starts a cell in the JSON `text`."""
+    known = {row["short"]: row["citation"] for row in table("sources")}
+    known |= {brief(limit.source): limit.source for limit in limits() if limit.accuracy}
+    return [full for short, full in known.items() if f'"{short}"' in text or f'"{short}. ' in text]
+
+
 def known_energy(run: Run) -> Reference | None:
     """The published basis-set limit of the run's system and method, if there is one."""
     if paper := kassel_paper(run):
@@ -43,7 +58,7 @@ def known_energy(run: Run) -> Reference | None:
     if not _is_ground_state(run):
         return None
     limit = find_limit(as_molecule(run.system), run.options.get("method", "hf"))
-    return Reference(limit.energy, limit.accuracy, limit.source) if limit else None
+    return Reference(limit.energy, limit.accuracy, brief(limit.source)) if limit else None
 
 
 def kassel_paper(run: Run) -> Row | None:

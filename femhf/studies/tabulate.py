@@ -3,16 +3,15 @@
 import csv
 import io
 import json
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from femhf.reference import literature
 from femhf.storage import write_text
 from femhf.studies.captions import write_caption
 from femhf.studies.findings import FAILED, Formatted, Measured, Table, comparison_table
+from femhf.studies.published import citations
 from femhf.studies.records import Records, write_document
 from femhf.studies.runs import Run
 from femhf.studies.study import Study
@@ -50,14 +49,8 @@ def tabulate(study: Study, record_folder: Path, folder: Path) -> None:
         },
         "versions": sorted({pair for each in documents for pair in each["versions"].items()}),
     }
-    text = json.dumps(content, ensure_ascii=False)
-    cited = [row["citation"] for row in literature.table("sources") if _cites(text, row["short"])]
-    content["citations"] = cited
+    content["citations"] = citations(json.dumps(content, ensure_ascii=False))
     write_document(folder / "findings.json", content)
-
-
-def _cites(text: str, source: str) -> bool:
-    return re.search(rf"\b{re.escape(source)}(?!\w)", text) is not None
 
 
 def _warnings(runs: Sequence[Run], records: Records) -> list[str]:

@@ -78,7 +78,7 @@ def analyse(study: Study, records: Records) -> Findings:
         compare("observed order", found.order if found else None, None, _ORDER),
         compare("virial ratio −V/T", records.value(finest, "virial_ratio"), None, _VIRIAL),
     ]
-    if exact and exact.source and (rows := table("lu_helium", system=study.system.formula)):
+    if not study.system.charge and (rows := table("lu_helium", system=study.system.formula)):
         printed = cited(rows[0], "energy_ev", 0.005)
         findings.summary.append(compare(f"{name}, against Lu: E / eV", in_ev[0], None, printed))
     findings.items.append(
@@ -152,10 +152,10 @@ def _running_integral(values: np.ndarray, radii: np.ndarray) -> np.ndarray:
 
 def _convergence(energies: dict[int, float], limit: float, starts: dict[str, Document]) -> Figure:
     first, ends = min(energies), [min(energies), max(energies)]
-    slope = [abs(energies[first] - limit) * ((first - 1) / (n - 1)) ** 4 for n in ends]
+    slope = [3 * abs(energies[first] - limit) * ((first - 1) / (n - 1)) ** 4 for n in ends]
     by_grid = [
         error_series("Numerov", energies, limit, 0),
-        Series("order 4", ends, slope, "dashed", None),
+        Series("slope −4", ends, slope, "dashed", None),
     ]
     by_start = []
     for colour, (start, result) in enumerate(starts.items()):

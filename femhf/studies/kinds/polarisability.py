@@ -21,7 +21,7 @@ from femhf.studies.findings import (
 )
 from femhf.studies.fitting import attempt, error_series
 from femhf.studies.geometry import as_molecule
-from femhf.studies.published import Reference, compare
+from femhf.studies.published import Reference, brief, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
@@ -105,4 +105,4 @@ def _reference(study: Study, system: System) -> Reference | None:
     if limit is None or limit.polarizability is None:
         return None
     accuracy = _POLYATOMIC if len(system.symbols) > 2 else _FOUR_FIGURES * limit.polarizability
-    return Reference(limit.polarizability, accuracy, limit.source)
+    return Reference(limit.polarizability, accuracy, brief(limit.source))

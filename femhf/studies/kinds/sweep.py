@@ -32,16 +32,17 @@ from femhf.studies.study import Study
 
 
 class _Variable(NamedTuple):
+    name: str
     axis: str
     towards: str
     kind: str  # as `extrapolate` takes it
 
 
 _VARIABLES = {
-    "h": _Variable("h", "h → 0", "spacing"),
-    "elements": _Variable("points", "points → ∞", "count"),
-    "p": _Variable("order p", "p → ∞", "order"),
-    "xmax": _Variable("box size xmax / bohr", "xmax → ∞", "order"),
+    "h": _Variable("h", "h", "h → 0", "spacing"),
+    "elements": _Variable("the number of points", "points", "points → ∞", "count"),
+    "p": _Variable("the order p", "order p", "p → ∞", "order"),
+    "xmax": _Variable("the size of the box", "box size xmax / bohr", "xmax → ∞", "order"),
 }
 
 
@@ -63,7 +64,7 @@ class _Sequence:
     def best(self) -> Reference | None:
         """What errors are measured from: the reference or the extrapolation, if sharper."""
         own = self.limit and Reference(
-            self.limit.limit, self.limit.uncertainty, "its extrapolation"
+            self.limit.limit, self.limit.uncertainty, "the extrapolation"
         )
         known = [each for each in (self.reference, own) if each]
         return min(known, key=lambda each: each.accuracy, default=None)
@@ -106,7 +107,7 @@ def analyse(study: Study, records: Records) -> Findings:
         variable = variable._replace(axis="h / bohr")
     fixed = ", ".join(f"{name} = {value}" for name, value in study["options"].items())
     findings = Findings(
-        f"Only {key} varies along each sequence{f', with {fixed}' if fixed else ''}. The limit "
+        f"Along each sequence only {variable.name} varies{f', with {fixed}' if fixed else ''}. The limit "
         f"for {variable.towards} keeps whatever error the fixed parameters cause."
     )
     sequences = []
@@ -145,17 +146,18 @@ def _x(key: str, run: Run, result: Document) -> float:
 def _reference(study: Study, run: Run, records: Records) -> Reference | None:
     known = [known_energy(run)]
     if (ladder := _reference_run(study, run.system)) and (result := records.result(ladder)):
-        source = "this work, by a separate ladder of meshes"
+        source = "a separate run to a precision"
         known.append(Reference(result["energy"], result["uncertainty"], source))
     return min(filter(None, known), key=lambda each: each.accuracy, default=None)
 
 
 def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence]) -> Figure:
-    errors, orders, origins = [], [], []
+    errors, orders = [], []
+    origins: dict[str, list[str]] = {}
     for colour, each in enumerate(sequences):
         if best := each.best:
             errors.append(error_series(each.label, each.energies, best.value, colour))
-            origins.append(f"{each.label}, {best.source}")
+            origins.setdefault(best.source, []).append(each.label)
             if variable.kind != "order":
                 orders.append(_effective_orders(key, each, best, colour))
             if key == "elements":
@@ -163,14 +165,18 @@ def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence
     log_x = variable.kind != "order"
     panels = [Panel(variable.axis, "|E − limit| / Ha", errors, "xy" if log_x else "y")]
     law = "a power law" if log_x else "exponential convergence"
-    caption = f"The error against {variable.axis.partition(' /')[0]}; a straight line is {law}."
+    caption = f"The error against {variable.name}; a straight line is {law}."
     if any(series.x for series in orders):
-        panels.append(Panel(variable.axis, "effective order in the element size", orders, "x"))
+        span = (0.0, 1.15 * max(abs(y or 0) for series in orders for y in [1.0, *series.y]))
+        panels.append(Panel(variable.axis, "effective order", orders, "x", y_range=span))
         caption += (
-            " Right: the order between neighbouring meshes, where the limit is sharp enough to "
-            "tell. In theory it tends to 2p."
+            " Right: the order in the element size between neighbouring meshes, where the limit is "
+            "sharp enough to tell. For a smooth solution it tends to 2p."
         )
-    return Figure("convergence", f"{caption} Limits: {'; '.join(origins) or 'none'}.", panels)
+    for source, labels in origins.items():
+        whose = f" of {' and '.join(labels)}" if len(origins) > 1 else ""
+        caption += f" The limit{whose} is from {source}."
+    return Figure("convergence", caption, panels)
 
 
 def _effective_orders(key: str, sequence: _Sequence, best: Reference, colour: int) -> Series:

@@ -16,7 +16,7 @@ from femhf.studies.findings import (
     size,
 )
 from femhf.studies.geometry import as_system
-from femhf.studies.published import Reference, compare
+from femhf.studies.published import Reference, brief, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
 from femhf.studies.study import Study
@@ -55,7 +55,7 @@ def analyse(study: Study, records: Records) -> Findings:
             f"{run.system.name} to {run.options['precision']:g}: E / Ha",
             records.value(run),
             records.value(run, "uncertainty"),
-            Reference(limit.energy, limit.accuracy, limit.source),
+            Reference(limit.energy, limit.accuracy, brief(limit.source)),
         )
         for limit, run in _cases(study)
     ]

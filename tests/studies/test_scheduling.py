@@ -1,0 +1,47 @@
+from types import SimpleNamespace
+
+import pytest
+
+from femhf.errors import InputError
+from femhf.studies import scheduling
+from femhf.studies.scheduling import WHOLE_MACHINE, Scheduler
+
+STUDY = "{kind: sweep, systems: [CH4], vary: {h: [0.07]}, options: {p: 4}, timed: %s}"
+
+
+@pytest.fixture
+def scheduled(plan_of, monkeypatch):
+    """A scheduler for one large run, on two cores with `room` times the memory that it needs."""
+
+    def make(room, local=True, timed=False):
+        plan = plan_of(STUDY % timed)
+        (name,) = plan.runs
+        memory = plan.cost(name).memory_mb
+        monkeypatch.setattr(scheduling, "available_memory_mb", lambda: room * memory)
+        monkeypatch.setattr(scheduling, "real_cores", lambda: 2)
+        return Scheduler(plan, lambda: local), SimpleNamespace(run=name)
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("room", "timed", "at_once"), [(100, False, 2), (2, False, 1), (100, True, 1)]
+)
+def test_jobs_fit_the_real_cores_and_memory(scheduled, room, timed, at_once):
+    scheduler, job = scheduled(room, timed=timed)
+    assert WHOLE_MACHINE // scheduler.share(job, attempt=1) == at_once
+
+
+def test_a_run_that_cannot_fit_is_refused_here_but_not_for_a_cluster(scheduled):
+    with pytest.raises(
+        InputError, match=r"CH4 \(h=0.07, p=4\) needs about [\d,]+ MB, and [\d,]+ MB"
+    ):
+        scheduled(0.5)[0].check_memory()
+    scheduled(0.5, local=False)[0].check_memory()
+
+
+def test_a_retry_on_a_cluster_gets_more_of_everything(scheduled):
+    scheduler, job = scheduled(100, local=False)
+    for resource in (scheduler.threads, scheduler.mem_mb, scheduler.runtime):
+        assert 0 < resource(job, 1) < resource(job, 2) < resource(job, 3)
+    assert scheduler.share(job, 1) == 0
