@@ -19,11 +19,10 @@ dimensions pass N ** (-1 / d). They raise `InputError` for data that they cannot
     running_aitken(sequence)            the same after every term             -> limits
     parabola_minimum(x, y)              position and curvature                -> Minimum
     anharmonic_minimum(x, y)            the same, free of a parabola's bias   -> Minimum
-
-`femhf.analysis.plot.draw_convergence(figure, extrapolation)` draws a result.
 """
 
 from femhf.analysis.acceleration import aitken, inverse_power, rational, running_aitken
+from femhf.analysis.comparison import METHOD_NAMES
 from femhf.analysis.extrapolation import extrapolate
 from femhf.analysis.fits import Fit, Line, fit_exponential, fit_log_log, fit_power, fit_power_law
 from femhf.analysis.minimum import Minimum, anharmonic_minimum, parabola_minimum
@@ -37,6 +36,7 @@ from femhf.analysis.refinement import (
 from femhf.analysis.result import Estimate, Extrapolation
 
 __all__ = [
+    "METHOD_NAMES",
     "Estimate",
     "Extrapolation",
     "Fit",

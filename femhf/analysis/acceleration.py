@@ -64,7 +64,7 @@ def _constant_term(terms: Array, y: Array) -> float:
     """The a of y = a + terms·b. Where fewer terms would do, the smallest b is taken."""
     # Differences from the finest point remove a, and keep tiny changes exact.
     differences, changes = terms[:-1] - terms[-1], y[:-1] - y[-1]
-    tiny = np.finfo(float).tiny
+    tiny = 1e-100  # for terms that underflow; dividing by it twice must not overflow
     row_sizes = np.abs(differences[:, :1]) + tiny
     column_sizes = np.abs(differences / row_sizes).max(axis=0) + tiny
     balanced = differences / row_sizes / column_sizes

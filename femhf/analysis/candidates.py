@@ -11,13 +11,13 @@ import numpy as np
 
 from femhf.analysis.acceleration import rational_limit, series_limit
 from femhf.analysis.fits import fit_in_log_h
-from femhf.analysis.refinement import observed_order, remainder
+from femhf.analysis.refinement import observed_order, remainder, running_orders
 from femhf.arrays import Array
 from femhf.errors import InputError
 
 _SAFETY = 3.0
 # The chance with which noise may exceed a fit's interval, on each side.
-_TAIL = 0.005
+_TAIL = 0.001
 # Convergence counts as absent if the error falls by less than this over all the points.
 _LEAST_DECAY = 0.05
 
@@ -69,13 +69,14 @@ def by_richardson(ladder: Ladder, stride: int = 1) -> Candidate | None:
         return None
     limit, order = found
     finest = ladder.y[-1]
-    fractions, orders = [], [order]
+    shifts, fractions, orders = [], [], [order]
     for dropped in range(1, min(2 * stride, len(ladder) - (ladder.unknowns - 1) * stride - 1) + 1):
         earlier = _through_finest(ladder[:-dropped].every(stride))
         change = abs(finest - ladder.y[-1 - dropped])
         if earlier is None or change == 0:
             return None
-        fractions.append(abs(earlier[0] - limit) / change)
+        shifts.append(earlier[0] - limit)
+        fractions.append(abs(shifts[-1]) / change)
         orders.append(earlier[1])
     # The last change may be small by luck, so the slowest recent order sets the scale.
     correction = max(abs(limit - finest), _carried_forward(family, min(orders), 2))
@@ -86,6 +87,9 @@ def by_richardson(ladder: Ladder, stride: int = 1) -> Candidate | None:
         if len(fractions) == 1:  # one agreement may be luck too; a very close one hardly is
             fraction = max(fraction, 0.5 * math.sqrt(fraction))
         uncertainty = _SAFETY * fraction * correction + _spread(family, limit, order)
+        uncertainty = max(
+            uncertainty, _unexplained(ladder, shifts, fractions, stride), _noise(ladder)
+        )
     uncertainty += _rounding(family, limit)
     return Candidate("richardson", limit, uncertainty, order, ladder.unknowns, stride)
 
@@ -95,6 +99,9 @@ def by_least_squares(ladder: Ladder) -> Candidate | None:
     from scipy.special import stdtrit
 
     count = len(ladder)
+    drift = np.diff(running_orders(ladder.log_h[-6:], ladder.y[-6:]))
+    if len(drift) > 1 and abs(np.sign(drift).sum()) == len(drift):
+        return None  # an order that drifts one way is no noise: the residuals would hide a bias
     whole = _fit(ladder)
     trimmed = _fit(ladder[max(1, count // 4) :])
     if whole is None or trimmed is None or whole[1] is None:
@@ -116,8 +123,25 @@ def by_finest_value(ladder: Ladder) -> Candidate:
     if order is None:
         return Candidate("finest_value", finest, _SAFETY * float(np.ptp(ladder.y)), None, 1)
     tail = _carried_forward(ladder, 0.7 * order, 3)
-    uncertainty = 2 * max(tail, float(distances[-1])) + ladder.resolution
+    # Values that have turned may be noise, of which one small change says little.
+    signs = np.sign(np.diff(ladder.y[-4:]))
+    noise = distances[-2:].max() if (signs[1:] * signs[:-1] < 0).any() else distances[-1]
+    uncertainty = max(2 * tail, _SAFETY * float(noise)) + ladder.resolution
     return Candidate("finest_value", finest, uncertainty, None, 1)
+
+
+def by_oscillation(ladder: Ladder) -> Candidate | None:
+    """Three values that swing ever less, by the procedure of Celik et al. (2008).
+
+    Its limit lies beyond the finest value, and the true one may lie on either side.
+    """
+    first, second = np.diff(ladder.y)
+    order = observed_order(ladder.log_h, ladder.y)
+    if first * second >= 0 or abs(second) >= abs(first) or not order > 0:
+        return None
+    correction = remainder(second, ladder.log_h[-2] - ladder.log_h[-1], order)
+    uncertainty = abs(correction) + max(2 * abs(second), abs(correction)) + ladder.resolution
+    return Candidate("richardson", float(ladder.y[-1] + correction), uncertainty, order, 3)
 
 
 def is_flat(ladder: Ladder) -> bool:
@@ -126,7 +150,7 @@ def is_flat(ladder: Ladder) -> bool:
 
 
 def envelope_order(ladder: Ladder) -> float | None:
-    """How fast the size of the last few changes falls, whatever their signs; None if it does not."""
+    """How fast the last few changes shrink, whatever their signs; None if they do not."""
     steps = -np.diff(ladder.log_h)
     slopes = (np.abs(np.diff(ladder.y)) + ladder.resolution / 2) / steps
     moving = np.flatnonzero(np.abs(np.diff(ladder.y)) > 1.5 * ladder.resolution)
@@ -164,6 +188,33 @@ def _carried_forward(ladder: Ladder, order: float, depth: int) -> float:
 def _unchecked(ladder: Ladder, order: float) -> float:
     """With no point to spare: Roache's band, allowing for an order a quarter lower."""
     return 1.25 * _carried_forward(ladder, 0.75 * order, 1)
+
+
+def _unexplained(ladder: Ladder, shifts: list[float], fractions: list[float], stride: int) -> float:
+    """A floor from the limit's recent moves: low if they die out as a series' next term would.
+
+    Noise, or a wrong law, moves the limit as much at the next point as at the last.
+    """
+    latest = max(map(abs, shifts[:stride]))
+    if len(shifts) < 2 * stride:
+        return latest * (2 if max(fractions) > 0.5 else 1)
+    own, before = stride - 1, 2 * stride - 1
+    orderly = shifts[own] * shifts[before] > 0 and fractions[own] < min(fractions[before], 0.5)
+    if orderly:
+        return latest / 2 if stride == 1 else latest
+    # A single move may be small by luck. The one before may be no noise, so it counts in part.
+    luck = math.sqrt(latest * abs(shifts[before])) if stride == 1 else 0.0
+    return max(_SAFETY * latest, min(_SAFETY * luck, float(abs(ladder.y[-1] - ladder.y[-2]))))
+
+
+def _noise(ladder: Ladder) -> float:
+    """The scatter of the last few limits, if it has stopped falling as the values' changes do."""
+    count = min(5, len(ladder) - ladder.unknowns + 1)
+    found = [_through_finest(ladder[: len(ladder) - dropped]) for dropped in range(count)]
+    moves = np.abs(np.diff([each[0] for each in found if each]))
+    # From the latest move back, a series' next term makes each larger than the one before.
+    plateau = np.flatnonzero(moves[1:] < moves[:-1])
+    return float(moves[: plateau[-1] + 1].max()) if len(plateau) else 0.0
 
 
 def _spread(ladder: Ladder, limit: float, order: float) -> float:

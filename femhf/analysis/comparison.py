@@ -9,10 +9,24 @@ import numpy as np
 from femhf.analysis.acceleration import aitken, rational_limit, series_limit
 from femhf.analysis.candidates import Ladder
 from femhf.analysis.fits import fit_in_log_h
-from femhf.analysis.refinement import observed_order, remainder
+from femhf.analysis.refinement import (
+    GridConvergence,
+    grid_convergence_index,
+    observed_order,
+    remainder,
+)
 from femhf.analysis.result import Estimate
 from femhf.errors import InputError
 
+METHOD_NAMES = {
+    "power_fit": "least squares, a + b·h^c",
+    "weighted_power_fit": "the same, weighted by 1/h",
+    "exponential_fit": "least squares, a + b·exp(−c·x)",
+    "richardson": "Richardson",
+    "inverse_power": "inverse-power series",
+    "rational": "rational",
+    "aitken": "geometric (Aitken)",
+}
 # A curve through more points than this follows the coarse ones, which are the least asymptotic.
 _INTERPOLATED = 4
 
@@ -33,6 +47,16 @@ def single_estimates(ladders: dict[str, Ladder], law: str) -> dict[str, Estimate
         with suppress(InputError):
             estimates[name] = method()
     return {name: found for name, found in estimates.items() if math.isfinite(found.limit)}
+
+
+def convergence_index(ladder: Ladder | None) -> GridConvergence | None:
+    if ladder is None:
+        return None
+    try:
+        spacings = np.exp(ladder.log_h - ladder.log_h[0])
+        return grid_convergence_index(spacings, ladder.y, _order(ladder))
+    except (InputError, OverflowError):
+        return None
 
 
 def _fit(ladder: Ladder | None) -> Estimate:

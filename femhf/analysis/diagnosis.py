@@ -49,7 +49,7 @@ def _behaviour(ladder: Ladder, chosen: Candidate) -> list[str]:
             "the points alternate between two families, so the order between neighbours "
             "oscillates: it is best to refine within one family"
         )
-    if chosen.order is None and (envelope_order(ladder) is None or not turns and orders[-1] <= 0):
+    if chosen.order is None and (envelope_order(ladder) is None or (not turns and orders[-1] <= 0)):
         warnings.append(
             "the changes do not shrink, so the data diverge, are noise or are not yet asymptotic: "
             "the limit is only the finest value, and its uncertainty a guess. Check which way x "
@@ -82,5 +82,12 @@ def _alternates(ladder: Ladder, orders: Array) -> bool:
     if abs(np.sign(np.diff(ladder.y)).sum()) <= 1:  # the two families interleave
         return True
     swings = np.diff(orders)[-4:]
-    zigzag = (swings[1:] * swings[:-1] < 0).all()
-    return bool(zigzag and np.abs(swings).mean() > max(_SETTLED * within[0], np.ptp(within) / 2))
+    steps = -np.diff(ladder.log_h)[-5:]
+    if _zigzags(np.diff(steps), _SETTLED * steps.mean()):  # x itself shows two families
+        return _zigzags(swings[-2:], 0.0) and bool(np.abs(swings[-2:]).max() > 0.01 * within[0])
+    large = np.abs(swings).mean() > max(_SETTLED * within[0], np.ptp(within) / 2)
+    return len(swings) > 2 and _zigzags(swings, 0.0) and bool(large)
+
+
+def _zigzags(changes: Array, least: float) -> bool:
+    return bool((changes[1:] * changes[:-1] < 0).all() and np.abs(changes).min() > least)

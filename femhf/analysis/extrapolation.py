@@ -1,12 +1,14 @@
 """`extrapolate`: from anyone's points to one limit with an uncertainty."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from femhf.analysis.candidates import Ladder
-from femhf.analysis.comparison import single_estimates
+from femhf.analysis.columns import find_column
+from femhf.analysis.comparison import convergence_index, single_estimates
 from femhf.analysis.diagnosis import diagnose
 from femhf.analysis.points import as_vector, check_positive, decimal_resolution, float_resolution
 from femhf.analysis.recommendation import recommend
@@ -69,7 +71,8 @@ def extrapolate_rows(
     if variable == "spacing":
         x, y = x[::-1], y[::-1]
 
-    resolution = max(resolution or decimal_resolution(y), float_resolution(y), 2 * scatter)
+    rounding = resolution or min(decimal_resolution(y), rows.resolution or np.inf)
+    resolution = max(rounding, float_resolution(y), 2 * scatter)
     ladders = {
         law: Ladder(log_spacing(x, variable, law, dimension), y, resolution, order)
         for law in _laws(variable, bool(x.min() > 0), order)
@@ -87,6 +90,9 @@ def extrapolate_rows(
         estimates=single_estimates(ladders, law),
         x=tuple(x.tolist()),
         y=tuple(y.tolist()),
+        gci=convergence_index(ladders.get("power")),
+        x_name=rows.x_name,
+        y_name=rows.y_name,
     )
 
 
@@ -106,7 +112,7 @@ def _as_rows(arguments: list[Any], converged: Any) -> Rows:
             converged = _column(table, converged)
     elif len(arguments) == 2:
         x, y = arguments
-        x_name = getattr(x, "name", None) or ""
+        x_name, y_name = (getattr(column, "name", None) or "" for column in arguments)
     else:
         raise InputError('call extrapolate(x, y) or extrapolate(table, x="h", y="energy")')
     xs, ys = as_vector(x, "x"), as_vector(y, "y")
@@ -114,10 +120,12 @@ def _as_rows(arguments: list[Any], converged: Any) -> Rows:
     for name, column in (("y", ys), ("converged", flags)):
         if len(column) != len(xs):
             raise InputError(f"x has {len(xs)} values but {name} has {len(column)}")
-    return Rows(xs, ys, flags, [f"row {index + 1}" for index in range(len(xs))], str(x_name))
+    labels = [f"row {index + 1}" for index in range(len(xs))]
+    return Rows(xs, ys, flags, labels, str(x_name), str(y_name))
 
 
 def _column(table: Any, name: Any) -> Any:
-    if name not in table:
-        raise unknown_choice("column", name, map(str, table))
-    return table[name]
+    if not isinstance(name, Hashable):
+        raise InputError("with a table, x and y are the names of its columns")
+    keys = list(table)
+    return table[name if name in keys else keys[find_column(list(map(str, keys)), str(name))]]

@@ -8,6 +8,7 @@ from femhf.analysis.candidates import (
     Ladder,
     by_finest_value,
     by_least_squares,
+    by_oscillation,
     by_richardson,
     is_flat,
 )
@@ -15,20 +16,23 @@ from femhf.analysis.candidates import (
 # A choice among many finds some small uncertainty by luck, so the less usual ones must win clearly.
 _STRIDE_HANDICAP = 1.5
 _LAW_HANDICAP = 10.0
+_UNTESTED_LAW_HANDICAP = 1e4  # with a single point to spare, the wrong law can fit by chance
 
 
 def recommend(ladders: dict[str, Ladder]) -> tuple[str, Candidate]:
-    """The law and the candidate with the smallest uncertainty. The first law is the expected one."""
+    """The law and the candidate of least uncertainty. The first law is the expected one."""
     best = {law: _best(ladder) for law, ladder in ladders.items()}
     law, *others = best
     for other in others:
         ladder = ladders[other]
-        if len(ladder) <= ladder.unknowns:
+        spare = len(ladder) - ladder.unknowns
+        gain = best[law].uncertainty / best[other].uncertainty if best[other].order else 0.0
+        if spare > 0 and gain > (_LAW_HANDICAP if spare > 1 else _UNTESTED_LAW_HANDICAP):
+            law = other
+        elif spare <= 0 or gain > 1:
             # The points cannot tell the laws apart, so the uncertainty must cover both.
             gap = abs(best[other].limit - best[law].limit)
             best[law] = replace(best[law], uncertainty=max(best[law].uncertainty, 1.25 * gap))
-        elif best[other].order and best[other].uncertainty * _LAW_HANDICAP < best[law].uncertainty:
-            law = other
     return law, best[law]
 
 
@@ -40,12 +44,22 @@ def _best(ladder: Ladder) -> Candidate:
     found = [by_richardson(ladder)]
     if count <= ladder.unknowns and found[0] and math.isfinite(found[0].uncertainty):
         return found[0]
+    if count == ladder.unknowns == 3 and (swinging := by_oscillation(ladder)):
+        return swinging
     if count >= 2 * ladder.unknowns:
         # Wider strides serve long tables, whose neighbours are too close to show the order.
         found += [by_richardson(ladder, stride) for stride in sorted({2, max(2, count // 5)})]
     sizes = {count, count - 1, count - 2, count // 2, count // 4}
     found += [by_least_squares(ladder[-size:]) for size in sizes if size >= ladder.unknowns + 2]
-    return min(
-        (candidate for candidate in [*found, fallback] if candidate),
+    best = min(
+        filter(None, found),
         key=lambda one: one.uncertainty * (_STRIDE_HANDICAP if one.stride > 1 else 1),
+        default=fallback,
     )
+    if best.uncertainty <= fallback.uncertainty:
+        return best
+    # The finest value's bound also bounds a limit near it, which is still the better guess.
+    distance = abs(best.limit - fallback.limit)
+    if distance < fallback.uncertainty / 2 and math.isfinite(best.uncertainty):
+        return replace(best, uncertainty=min(best.uncertainty, fallback.uncertainty + distance))
+    return fallback

@@ -2,7 +2,12 @@
 
 import math
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any
+
+from femhf.analysis.refinement import GridConvergence
+
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,7 @@ class Extrapolation:
     `order` is the c of the `law`: a + b·h^c for "power", a + b·exp(-c·x) for "exponential"; None
     if the data do not determine it. `method` is "richardson", "least_squares" or "finest_value".
     `variable` and `dimension` say how x was read. `x` and `y` are the points used, coarse to fine.
+    `estimates` holds each single method's answer, and `gci` the grid convergence index.
     """
 
     limit: float
@@ -34,20 +40,31 @@ class Extrapolation:
     estimates: dict[str, Estimate]
     x: tuple[float, ...]
     y: tuple[float, ...]
+    gci: GridConvergence | None
+    x_name: str
+    y_name: str
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `femhf extrapolate --json` prints."""
         fields = asdict(self).items()
-        return {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
+        plain = {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
+        return {"format_version": FORMAT_VERSION, **plain}
+
+    def plot(self, path: str | Path) -> None:
+        """Draw the convergence into a .png, .pdf or .svg file."""
+        from femhf.analysis.plot import save_plot
+
+        save_plot(self, path)
 
     def __str__(self) -> str:
-        return f"{format_to(self.limit, self.uncertainty)} ± {self.uncertainty:.2g}"
+        return f"{format_to(self.limit, self.uncertainty)} ± {self.uncertainty:#.2g}".rstrip(".")
 
 
 def format_to(value: float, uncertainty: float) -> str:
     """`value` down to the second digit of `uncertainty`."""
     last_place = math.floor(math.log10(uncertainty)) - 1
     first_place = math.floor(math.log10(max(abs(value), uncertainty)))
+    last_place = max(last_place, first_place - 16)
     if last_place > 0 or first_place < -5:
-        return f"{value:.{min(first_place - last_place, 16)}e}"
+        return f"{value:.{first_place - last_place}e}"
     return f"{value:.{-last_place}f}"

@@ -13,8 +13,8 @@ from femhf.errors import InputError
 
 # Columns that say whether a row's calculation succeeded, and the words that they use.
 STATUS_COLUMNS = ("converged", "status", "success")
-_YES = frozenset("true t yes y 1 1.0 ok converged done success finished wahr ja vrai oui".split())
-_NO = frozenset("false f no n 0 0.0 falsch nein faux non nan none <na> na n/a -".split()) | {""}
+_YES = re.compile(r"true|t|yes|y|1|1\.0|ok|converged|done|success|finished|wahr|ja|vrai|oui")
+_NO = re.compile(r"|false|f|no|n|0|0\.0|falsch|nein|faux|nan|<na>|na|n/a|-")
 _FAILURES = ("not", "non", "unconv", "diverg", "fail", "err", "crash", "time", "kill", "abort")
 
 
@@ -27,6 +27,9 @@ class Rows:
     converged: Sequence[Any]
     labels: Sequence[str]
     x_name: str = ""
+    y_name: str = ""
+    resolution: float | None = None  # of y as it was written
+    notes: Sequence[str] = ()
 
 
 def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
@@ -35,7 +38,7 @@ def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
     missing = ~(np.isfinite(rows.x) & np.isfinite(rows.y))
     flags = zip(rows.converged, labels, missing, strict=True)
     failed = np.array([not gap and not _succeeded(flag, at) for flag, at, gap in flags], bool)
-    warnings = [
+    warnings = list(rows.notes) + [
         f"left out {_listed(labels[chosen])}: {reason}"
         for chosen, reason in ((failed, "not converged"), (missing, "a value is missing or NaN"))
         if chosen.any()
@@ -63,9 +66,9 @@ def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
 
 def _succeeded(flag: object, label: str) -> bool:
     word = str(flag).strip().strip(".").casefold()
-    if word in _YES:
+    if _YES.fullmatch(word):
         return True
-    if word in _NO or word.startswith(_FAILURES):
+    if _NO.fullmatch(word) or word.startswith(_FAILURES):
         return False
     raise InputError(f"{label}: cannot tell whether {flag!r} means converged; write true or false")
 

@@ -22,8 +22,8 @@ _WORDS = {
 def detect_variable(name: str, x: Array, y: Array) -> str:
     """From the column's name if that tells, else from the end at which y settles. x ascends."""
     if x[0] <= 0:
-        return "spacing" if _named(name) == "spacing" else "order"
-    named = _named(name)
+        return "spacing" if named_variable(name) == "spacing" else "order"
+    named = named_variable(name)
     if named and (named == "spacing" or x[-1] > 1):
         return named
     if x[0] < 1:
@@ -41,7 +41,7 @@ def log_spacing(x: Array, variable: str, law: str, dimension: int | None) -> Arr
     return np.asarray(np.log(x) if variable == "spacing" else -np.log(x) / (dimension or 1))
 
 
-def _named(name: str) -> str | None:
+def named_variable(name: str) -> str | None:
     words = set(re.findall(r"[^\W\d_]+", re.split(r"[(\[]", name.casefold())[0]))
     return next((kind for kind, known in _WORDS.items() if words & set(known.split())), None)
 

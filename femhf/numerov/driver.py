@@ -34,13 +34,13 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
     precision = None if options.elements else options.precision or 1e-5
     tolerance = _TIGHTEST_RESIDUAL if precision is None else float(np.clip(precision, 1e-11, 1e-7))
 
+    # An earlier result would save nothing here.
+    start = options.start if isinstance(options.start, str) else STARTS[0]
     ladder: list[dict[str, Any]] = []
     budget: dict[str, float] = {}
     for points in options.elements or _LADDER:
         grid = Grid.logarithmic(nuclear_charge, radius, points)
-        solution = iterate(
-            grid, options.start or STARTS[0], tolerance, options.max_iterations or _ITERATIONS
-        )
+        solution = iterate(grid, start, tolerance, options.max_iterations or _ITERATIONS)
         ladder.append(_rung(solution))
         budget = _budget(solution, [rung["energy"] for rung in ladder])
         if not solution.converged or (precision and budget and _is_final(budget, precision)):
@@ -96,7 +96,7 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
 
 
 def _check(molecule: Molecule, options: Options) -> None:
-    nuclei = np.count_nonzero(molecule.numbers)
+    nuclei = sum(map(bool, molecule.numbers))
     if (nuclei, molecule.electrons, molecule.spin) != (1, 2, 0):
         raise InputError(
             "the numerov solver takes one nucleus with two paired electrons (H-, He, Li+, …), not "
@@ -109,7 +109,7 @@ def _check(molecule: Molecule, options: Options) -> None:
     refused += ["field"] * (options.field is not None and any(options.field))
     if refused:
         raise InputError(f"the numerov solver takes no {', '.join(refused)}; use --solver auto")
-    if options.start not in (None, *STARTS):
+    if isinstance(options.start, str) and options.start not in STARTS:
         raise unknown_choice("start for the numerov solver", options.start, STARTS)
     if options.elements is not None and not (
         len(options.elements) == 1 and FEWEST_POINTS <= options.elements[0] <= MOST_POINTS

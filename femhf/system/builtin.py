@@ -98,7 +98,7 @@ def _g2_molecule(name: str) -> Geometry:
     from ase.data import g2
     from ase.symbols import string2symbols
 
-    entry: dict[str, Any] = g2.data[name]
+    entry: Any = g2.data[name]
     nuclei = zip(string2symbols(entry["symbols"]), entry["positions"], strict=True)
     atoms = [Atom(symbol, position, name) for symbol, position in nuclei]
     unpaired = round(sum(entry["magmoms"] or []))

@@ -28,7 +28,7 @@ def check_positions(atoms: Sequence[Atom], positions: Array) -> None:
                 f"{LARGEST_COORDINATE:g} bohr of the origin"
             )
     distances = _distances(positions)
-    i, j = np.unravel_index(np.argmin(distances), distances.shape)
+    i, j = divmod(int(np.argmin(distances)), len(distances))
     if distances[i, j] < CLOSEST_APPROACH:
         raise InputError(
             f"{atoms[i].symbol} ({atoms[i].place}) and {atoms[j].symbol} ({atoms[j].place}) are "
@@ -60,7 +60,7 @@ def check_electrons(numbers: Sequence[int], charge: int, spin: int) -> None:
 
 def unit_warnings(numbers: Sequence[int], positions: Array, unit: str) -> list[str]:
     """A warning if the bonds are implausible as read in `unit`. `positions` are in bohr."""
-    nuclei = np.flatnonzero(numbers)
+    nuclei = [i for i, number in enumerate(numbers) if number]
     if len(nuclei) < 2:
         return []
     radii = np.array([COVALENT_RADII[numbers[i]] for i in nuclei])
@@ -73,8 +73,10 @@ def unit_warnings(numbers: Sequence[int], positions: Array, unit: str) -> list[s
     bonded = any(numbers[i] not in NOBLE_GASES for i in nuclei)
     if bonded and unit == "angstrom" and _LONGEST_BOND < stretch < _LONGEST_BOND / BOHR_IN_ANGSTROM:
         return [
-            f"{shortest}, too long for a bond. The coordinates were read as angstrom: are they "
-            "in bohr (--unit bohr)?"
+            (
+                f"{shortest}, too long for a bond. The coordinates were read as angstrom: are they "
+                "in bohr (--unit bohr)?"
+            )
         ]
     if bonded and stretch > 50 * _SHORTEST_BOND:
         return [f"{shortest}. The coordinates were read as {unit}: are they in picometres?"]

@@ -207,8 +207,10 @@ def _implicit_hydrogens(
         atom = geometry.atoms[index - 1]
         if _VALENCES.get(atom.symbol, 0) - used[index] >= 1:
             return [
-                f"{atom.place}: {atom.symbol} lacks a bond, so the file probably leaves hydrogens "
-                "implicit. None was added: export it with all hydrogens"
+                (
+                    f"{atom.place}: {atom.symbol} lacks a bond, so the file probably leaves hydrogens "
+                    "implicit. None was added: export it with all hydrogens"
+                )
             ]
     return []
 

@@ -94,7 +94,7 @@ def _named(text: str, charge: int | None) -> Geometry | None:
 def _is_path(text: str) -> bool:
     """Whether it is a file, or was meant to be one."""
     one_line = "\n" not in text
-    return os.path.exists(text) or one_line and bool(re.search(r"[/\\]|\.[A-Za-z]{2}\w*$", text))
+    return os.path.exists(text) or (one_line and bool(re.search(r"[/\\]|\.[A-Za-z]{2}\w*$", text)))
 
 
 def _read(text: str, suffix: str, frame: int | None) -> Geometry:
@@ -138,7 +138,8 @@ def _molecule(
     if spin is None:
         if geometry.spin is not None and charge == stated_charge:
             spin = geometry.spin
-        elif spin := (sum(numbers) - charge) % 2:
-            notes.append(_DOUBLET)
+        else:
+            spin = (sum(numbers) - charge) % 2
+            notes += [_DOUBLET] * spin
     check_electrons(numbers, charge, spin)
     return Molecule(symbols, numbers, positions, charge, spin, tuple(notes))

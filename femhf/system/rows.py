@@ -45,7 +45,7 @@ def resembles_atom(row: Row) -> bool:
     """Whether a row is an atom, even a damaged one. Such a row is never skipped as prose."""
     fields = row.fields
     numeric = [_number(field) is not None for field in fields[1:]]
-    if len(fields) >= 4 and (all(numeric[:3]) or all(numeric[1:4]) and len(fields) > 4):
+    if len(fields) >= 4 and (all(numeric[:3]) or (all(numeric[1:4]) and len(fields) > 4)):
         return True
     if len(fields) < 2 or symbol_of(fields[0]) is None:
         return False

@@ -1,0 +1,248 @@
+"""Tables as spreadsheets, scripts and papers leave them: the cells, the header and the numbers."""
+
+import csv
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from femhf.errors import InputError
+from femhf.textfile import parse_number
+
+# In the order of preference: a semicolon or a tab outranks the decimal commas beside it.
+_DELIMITERS = (";", "\t", "|", "&", ",", " ")
+_RULE = re.compile(r"[\s|:+=_-]*-{3}[\s|:+=_-]*|[\s=_]+|\s*(\\(hline|\w+rule|begin|end)\b.*)?")
+_MISSING = re.compile(
+    r"|-+|\?|\.+|\*+|#.*|[+-]?(nan|inf(inity)?)|<?n/?a>?|n\.a\.|none|null|missing"
+    r"|fail.*|err.*|not .*|unconverged|diverged|timeout|crashed|killed",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|-|%|(?i:bohr|a0|å|angstrom|ha|hartree|e_?h|a\.?u\.?|ev)|[ncm]?[ms]"
+)
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every line has a cell per name. `notes` tell of the lines that are no rows."""
+
+    names: list[str]
+    lines: list[Line]
+    notes: list[str]
+    decimal: str | None  # "." or ",", if some cell or the caller tells which
+
+    def numbers(self, column: int) -> list[float]:
+        """NaN stands for a cell that is empty or says that its run failed."""
+        return [self._number(line, column) for line in self.lines]
+
+    def resolution(self, column: int) -> float | None:
+        """One unit of the last decimal written, so that trailing zeros count."""
+        plain = [_plain(line.cells[column], self._mark(line, column)) for line in self.lines]
+        decimals = [cell for cell in plain if re.fullmatch(r"[+-]?\d*\.\d+(e[+-]?\d{1,3})?", cell)]
+        if len(decimals) < len(plain) / 2:
+            return None
+        return 10.0 ** min(int(Decimal(cell).as_tuple().exponent) for cell in decimals)
+
+    def _number(self, line: Line, column: int) -> float:
+        cell = line.cells[column]
+        if _MISSING.fullmatch(cell):
+            return math.nan
+        value = _value(cell, self._mark(line, column))
+        if value is None:
+            raise InputError(
+                f"line {line.number}: {cell[:40]!r} in column {self.names[column]!r} is not a "
+                "number; correct it, or leave the cell empty"
+            )
+        return value
+
+    def _mark(self, line: Line, column: int) -> str:
+        """The decimal mark of a cell. Only one such as 1,089 needs the rest of the table."""
+        cell = line.cells[column]
+        if own := _evident_mark(cell):
+            return own
+        if not re.search("[.,]", cell):
+            return "."
+        in_column = {_evident_mark(other.cells[column]) for other in self.lines} - {None}
+        mark = in_column.pop() if len(in_column) == 1 else self.decimal
+        if mark is None and "," in cell:
+            raise InputError(
+                f"line {line.number}: the comma in {cell!r} may mark decimals or thousands; "
+                "say which with --decimal comma or --decimal point"
+            )
+        return mark or "."
+
+
+def parse_table(text: str, decimal: str | None = None) -> Table:
+    """The table in `text`, below any title and above any footnote."""
+    raw = dict(enumerate(text.split("\n"), start=1))
+    comments = {n: line.strip()[1:] for n, line in raw.items() if re.match(r"\s*[#%](?!N/A)", line)}
+    content = {
+        n: re.sub(r"\s+# .*|\s*\\\\(\s*\\\w+)?\s*$", "", line)
+        for n, line in raw.items()
+        if n not in comments and not _RULE.fullmatch(line) and not re.match('"?sep=', line.lower())
+    }
+    delimiter = _delimiter(list(content.values()))
+    lines = [Line(n, _split(line, delimiter)) for n, line in content.items()]
+    lines = [line for line in lines if any(line.cells)]
+    rows = [index for index, line in enumerate(lines) if _is_row(line.cells)]
+    if not rows:
+        near = next((n for n, cells in lines if re.search(r"\d", "".join(cells))), None)
+        example = f", which line {near} ({raw[near].strip()[:60]!r}) lacks" if near else ""
+        raise InputError(f"no table found: it needs two columns of numbers{example}")
+    widths = {index: len(_trimmed(lines[index].cells)) for index in rows}
+    width = Counter(reversed(widths.values())).most_common(1)[0][0]
+    # A title or a footnote may hold numbers too, but starts with a word and has another width.
+    rows = [i for i in rows if widths[i] == width or _is_number(lines[i].cells[0])]
+    first, last = rows[0], rows[-1]
+
+    # Scripts often write the header as a comment.
+    above = [Line(n, _split(line, delimiter)) for n, line in comments.items()] + lines[:first]
+    above = sorted(line for line in above if line.number < lines[first].number)
+    header = _header(above, width, raw if delimiter == " " else None)
+    names = header.cells if header else [""] * max(len(_trimmed(lines[i].cells)) for i in rows)
+    if header:  # what stands between it and the first complete row may be a failed run
+        first = sum(line.number <= header.number for line in lines[:first])
+    while first > 0 and not header and _has_number(lines[first - 1].cells[:1]):
+        first -= 1
+
+    body, skipped = [], [] if header else lines[:first]
+    for index, line in enumerate(lines[first:], start=first):
+        lone = index > last and not _has_number(line.cells[:1] if delimiter == " " else line.cells)
+        if lone or not _has_number(line.cells):
+            skipped.append(line)
+        else:
+            body.append(_fitted(line, len(names), delimiter))
+    notes = [f"ignored line {n}, which is no row: {raw[n].strip()[:40]!r}" for n, _ in skipped]
+    if len(notes) > 5:
+        notes[5:] = [f"ignored {len(notes) - 5} more lines that are no rows"]
+    decimal = decimal or _decimal_mark([cell for line in body for cell in line.cells], delimiter)
+    named = [name or str(position) for position, name in enumerate(names, start=1)]
+    return Table(named, body, notes, decimal)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that makes rows of numbers out of the most lines."""
+    sample = lines[:200]
+
+    def score(delimiter: str) -> int:
+        if delimiter == ",":  # not the decimal commas of "0,5 0,97"
+            return sum(
+                _is_row(_split(x, ",")) and not re.search(r"\d\s+-?\d+,\d", x) for x in sample
+            )
+        return sum(_is_row(_split(line, delimiter)) for line in sample)
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    # A table that mixes tabs and spaces splits at both, unless its cells hold spaces or nothing.
+    return max(scores, key=lambda one: scores[one] * (0.99 if one == " " else 1))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        cells = re.findall(r'"[^"]*"|\S+\s*[×x]\s*10\S+|\S+', line)
+    else:
+        if delimiter == "|":
+            line = line.strip().removeprefix("|")
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            cells = []
+    return [cell.strip().strip("\"'$").strip() for cell in cells]
+
+
+def _header(above: list[Line], width: int, raw: dict[int, str] | None) -> Line | None:
+    """The last line above the rows that names their columns, and is no line of units.
+
+    `raw` is given where blanks part the cells, since names such as "h (bohr)" hold blanks too.
+    """
+    for number, cells in reversed(above):
+        if raw is not None and len(cells) != width:
+            line = raw[number].strip().lstrip("#%").strip()
+            readings = re.split(r"\s{2,}|\t", line), re.findall(r"\S+(?: +(?:[(\[]|/ )\S+)?", line)
+            cells = next((reading for reading in readings if len(reading) == width), [])
+        cells = cells[: max(width, len(_trimmed(cells)))]
+        filled = [cell for cell in cells if cell]
+        units = all(map(_UNIT.fullmatch, filled))
+        if len(filled) >= 2 and not units and not _has_number(cells):
+            return Line(number, cells)
+    return None
+
+
+def _fitted(line: Line, width: int, delimiter: str) -> Line:
+    """The line with `width` cells, if it is clear which column each belongs to."""
+    count = len(_trimmed(line.cells))
+    if count > width or (delimiter == " " and 1 < count < width):
+        hint = {
+            ",": "If it has decimal commas, quote the numbers or part the cells with ';'",
+            " ": "Part the cells with ',' or ';' if one is empty or holds a blank",
+        }.get(delimiter, "Give every column a name")
+        raise InputError(f"line {line.number} has {count} cells for {width} columns. {hint}")
+    return Line(line.number, (line.cells + [""] * width)[:width])
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+
+
+def _is_number(cell: str) -> bool:
+    return _value(cell, _evident_mark(cell) or ".") is not None
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(map(_is_number, cells))
+
+
+def _is_row(cells: list[str]) -> bool:
+    """Two numbers or more, and not a sentence such as "Table 2 for p = 4"."""
+    count = sum(map(_is_number, cells))
+    if count < 2:
+        return False
+    return _is_number(cells[0]) or not any(re.fullmatch(r"(?i)tab(le|elle|\.)|=", c) for c in cells)
+
+
+def _decimal_mark(cells: list[str], delimiter: str) -> str | None:
+    marks = {mark for cell in cells if (mark := _evident_mark(cell))}
+    if not marks and (delimiter == ";" or any(re.fullmatch(r"\d{4,}", cell) for cell in cells)):
+        # Semicolons go with decimal commas, and a table that writes 18000 groups no thousands.
+        marks = {mark for mark in ".," if any(map(_GROUPED[mark].fullmatch, cells))}
+    if len(marks) == 1:
+        return marks.pop()
+    return "." if delimiter == "," else None
+
+
+def _evident_mark(cell: str) -> str | None:
+    """The decimal mark that a cell shows by itself: 0,5 and 1,234,567 do, and 1,089 does not."""
+    marks = re.findall("[.,]", cell)
+    if not marks or not re.fullmatch(r"[+-]?[\d.,' ]*\d[.,]?(\(\d+\)|\s*[edED×x*].*)?", cell):
+        return None
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "," if marks[0] == "." else "."
+    return None if _GROUPED[marks[-1]].fullmatch(cell) else marks[-1]
+
+
+def _plain(cell: str, mark: str) -> str:
+    """Without digit groups, or the error in the last digits of -1.1336(2)."""
+    cell = re.sub(r"(?<=\d)\(\d+\)|(?<=\d)[ '](?=\d{3}(?!\d))", "", cell.lower())
+    cell = re.sub(r"(?<=[.,]\d{3}) (?=\d\d?$)|(?<=\d{6}) (?=\d\d?$)", "", cell)
+    other = "," if mark == "." else "."
+    if grouped := _GROUPED[other].match(cell):
+        rest = cell[grouped.end() :]
+        if rest[:1] in ("", mark):
+            cell = grouped[0].replace(other, "") + rest
+    return cell.replace(mark, ".") if other not in cell else ""
+
+
+def _value(cell: str, mark: str) -> float | None:
+    try:
+        if fraction := re.fullmatch(r"(\d{1,9})\s*/\s*([1-9]\d{0,8})", cell):
+            return int(fraction[1]) / int(fraction[2])
+        return parse_number(_plain(cell, mark))
+    except ValueError:
+        return None

@@ -1,0 +1,130 @@
+"""`femhf.extrapolate`: the recommended limit, and what it says about the data."""
+
+import json
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from femhf import InputError, extrapolate
+from femhf.reference.literature import table
+
+H = 2.0 ** -np.arange(6)
+SIGNS = (-1.0) ** np.arange(6)
+
+
+@pytest.mark.parametrize(("system", "box"), [("BH", None), ("N2", 25), ("N2", 18)])
+def test_the_sequences_of_beck_et_al_give_their_limit_wherever_they_are_cut(system, box):
+    rows = pd.DataFrame(table("beck2003_convergence", system=system, box=box))
+    [published] = table("beck2003_energies", system=system)
+    for count in range(3, len(rows) + 1):
+        found = extrapolate(rows[:count], x="points", y="energy")
+        assert abs(found.limit - published["energy"]) < found.uncertainty
+    found = extrapolate(rows[rows.points <= 16641], x="points", y="energy")
+    assert abs(found.limit - published["energy"]) < abs(found.y[-1] - published["energy"]) / 5
+    assert found.uncertainty < 1e-6
+    assert "two families" in found.warnings[0]
+
+
+def test_the_uncertainty_covers_what_a_standard_error_misses():
+    h = 1 / np.arange(3.0, 9.0)
+    found = extrapolate(h, -14.573 + h**2 * (1 + 6 * h**2))
+    fit = found.estimates["power_fit"]
+    assert abs(fit.limit + 14.573) > 3 * fit.error
+    assert abs(found.limit + 14.573) < found.uncertainty
+
+
+def test_changes_of_a_ten_billionth_of_the_value_lose_nothing():
+    found = extrapolate(H[:4], -108.99 * (1 + 1e-10 * H[:4] ** 2))
+    assert found.order == pytest.approx(2, abs=1e-3)
+    assert abs(found.limit + 108.99) < found.uncertainty < 1e-11
+    assert found.estimates["power_fit"].limit == pytest.approx(-108.99, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "x", "error", "variable", "law", "order"),
+    [
+        ("h", H, H**3, "spacing", "power", 3),
+        ("", H, H**3, "spacing", "power", 3),
+        ("", 64 * H, H**3, "spacing", "power", 3),
+        ("", 10 / H, H**3, "count", "power", 3),
+        ("cells", 10 / H**2, H**3, "count", "power", 1.5),
+        ("p", np.arange(6), H**3, "order", "exponential", np.log(8)),
+        ("", np.arange(2, 8), H**3, "count", "exponential", np.log(8)),
+    ],
+)
+def test_x_is_recognised(name, x, error, variable, law, order):
+    found = extrapolate({name: x, "y": np.pi + error}, x=name, y="y")
+    assert (found.variable, found.law, found.warnings) == (variable, law, ())
+    assert (found.limit, found.order) == pytest.approx((np.pi, order))
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "keywords", "message"),
+    [
+        (H, H**4 / (1 + 50 * H**2), {}, "not yet asymptotic"),
+        (H, H * SIGNS, {}, "oscillate"),
+        (H, H**2 * (1 + 0.2 * SIGNS), {}, "two families"),
+        (H, np.full(6, 1.25), {}, "flat to rounding"),
+        (H, np.pi + 4e-16 * SIGNS, {}, "flat to rounding"),
+        (H[:3], H[:3] ** 4, {}, "no degree of freedom"),
+        (H[:2], H[:2] ** 4, {"order": 4}, "no degree of freedom"),
+        (H, H**2, {"order": 4}, "not the given 4"),
+        (H, np.pi / H, {}, "do not shrink"),
+        (H, np.log(H), {}, "do not shrink"),
+    ],
+)
+def test_doubtful_data_are_named_and_never_get_a_zero_uncertainty(x, y, keywords, message):
+    found = extrapolate(x, y, **keywords)
+    assert message in " ".join(found.warnings)
+    assert found.uncertainty > 0
+
+
+def test_failed_rows_are_named_and_never_fitted():
+    frame = pd.DataFrame({"H": H, "Energy": 1 + H**2, "converged": True})
+    frame.loc[1, "Energy"] = np.nan
+    frame.loc[5, ["Energy", "converged"]] = 7.0, False
+    found = extrapolate(frame.sample(frac=1, random_state=0).sort_index(), x="h", y="energy")
+    assert found.limit == pytest.approx(1)
+    assert [warning[:14] for warning in found.warnings] == ["left out row 6", "left out row 2"]
+
+
+@pytest.mark.parametrize(
+    ("data", "keywords", "message"),
+    [
+        (([1, 2], [3, 4]), {}, "needs 3 points"),
+        (([1, 2, 4], [3, 4]), {}, "3 values but y has 2"),
+        (([1, 1, 2, 4], [1, 2, 3, 4]), {}, "several series"),
+        (([0, 0.1, 0.2], [1, 2, 4]), {"variable": "spacing"}, "row 1: a spacing must be positive"),
+        ((["a", "b", "c"], [1, 2, 4]), {}, "must hold numbers"),
+        ((H, H), {"variable": "spaceing"}, "Did you mean 'spacing'"),
+        ((H, H), {"order": -1}, "positive"),
+        (({"h": H, "energy": H},), {"x": "h", "y": "enrgy"}, "Did you mean 'energy'"),
+        ((H,), {}, "call extrapolate"),
+    ],
+)
+def test_refusals(data, keywords, message):
+    with pytest.raises(InputError, match=message):
+        extrapolate(*data, **keywords)
+
+
+@pytest.mark.filterwarnings("error")
+@settings(derandomize=True, max_examples=80, deadline=None)
+@given(
+    st.dictionaries(
+        st.floats(1e-6, 1e6) | st.integers(-2, 9),
+        st.floats(-1e9, 1e9, width=32) | st.integers(-2, 2),
+        min_size=3,
+        max_size=8,
+    ),
+    st.sampled_from([None, None, 2]),
+)
+def test_any_points_give_finite_numbers_in_any_order_or_a_refusal(points, order):
+    x, y = list(points), list(points.values())
+    with suppress(InputError):
+        found = extrapolate(x, y, order=order)
+        assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["uncertainty"] > 0
+        assert str(extrapolate(x[::-1], y[::-1], order=order)) == str(found)

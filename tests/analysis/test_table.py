@@ -1,0 +1,185 @@
+"""Tables as they are saved, typed and pasted, read through `femhf extrapolate`."""
+
+import json
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.image import imread
+
+from femhf.analysis.table import parse_table
+from femhf.cli.main import main
+from femhf.errors import InputError
+
+# energy = -2 + h²/4
+ROWS = "0.8,-1.84\n0.4,-1.96\n0.2,-1.99\n0.1,-1.9975\n"
+PLAIN = f"h,energy\n{ROWS}"
+SPACED = ROWS.replace(",", " ")
+GERMAN = PLAIN.replace(",", ";").replace(".", ",")
+TABLES = {
+    "plain": PLAIN,
+    "no header": ROWS,
+    "tabs": PLAIN.replace(",", "\t"),
+    "tabs and spaces": PLAIN.replace(",", "\t", 2).replace(",", "  "),
+    "padded": PLAIN.replace(",", " , ").upper(),
+    "decimal commas": GERMAN,
+    "decimal commas and tabs": GERMAN.replace(";", "\t"),
+    "decimal commas and spaces": GERMAN.replace(";", " "),
+    "decimal commas, quoted": '"' + GERMAN.replace(";", '","').replace("\n", '"\n"')[:-1],
+    "spreadsheet": f"sep=;\nGitterstudie März;\n\n{GERMAN};\n".replace("\n", ";\n"),
+    "title with numbers": f"Table 2 Energies for p = 4 in 3 dimensions\n{PLAIN}",
+    "title with commas": f"Helium, run 7, 2024\n\n{PLAIN}",
+    "title above blanks": f"Table 2 Energies for p = 4\nh energy\n{SPACED}",
+    "units in the header": f"h (bohr) Energy [Ha]\n{SPACED}",
+    "units under the header": f"h,energy\n(bohr),(Ha)\n{ROWS}",
+    "units without brackets": f"h,energy\nbohr,Ha\n{ROWS}",
+    "header in a comment": f"# made by a script\n# h energy\n{SPACED}# end\n",
+    "blank rows": PLAIN.replace("\n", "\n\n"),
+    "footnote": f"h energy\n{SPACED}Source: run 7 of 3 March\n",
+    "repeated header": PLAIN.replace("0.2,", "h,energy\n0.2,"),
+    "from a PDF": f"h energy\n{SPACED}".replace("-", "−").replace(" ", "\u00a0"),
+    "digit groups and errors": GERMAN.replace("-1,9975", "-1,997 50(2)"),
+    "exponents": PLAIN.replace("0.1,-1.9975", "1×10⁻¹,-0.19975D+01"),
+    "fractions": PLAIN.replace("0.2,", "1/5,"),
+    "markdown": "| h | energy |\n|--:|---|\n" + ROWS.replace(",", " | ").replace("0.", "| 0."),
+    "latex": "\\toprule\n" + PLAIN.replace(",", " & ").replace("\n", " \\\\\n") + "\\bottomrule",
+    "swapped": "energy,h\n-1.84,0.8\n-1.96,0.4\n-1.99,0.2\n-1.9975,0.1\n",
+    "index and time": ",h,energy,time\n"
+    + "".join(f"{i},{row},{i}.5\n" for i, row in enumerate(ROWS.split())),
+}
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    """The JSON object; or the message, after exit status 2."""
+
+    def extrapolate(text, *options, encoding="utf-8", newline="\n"):
+        path = tmp_path / "table.csv"
+        path.write_text(text, encoding=encoding, newline=newline)
+        status = main(["extrapolate", str(path), "--json", *options])
+        out, err = capsys.readouterr()
+        assert (status, bool(out), bool(err)) in ((0, True, False), (2, False, True))
+        return err or json.loads(out)
+
+    return extrapolate
+
+
+@pytest.mark.parametrize("case", TABLES)
+def test_every_way_of_writing_a_table(run, case):
+    named = ["--x", "1", "--y", "2"] if case == "no header" else ["--x", "h", "--y", "energy"]
+    for options in ([], named):
+        found = run(TABLES[case], *options)
+        assert (found["x"], found["y"]) == ([0.8, 0.4, 0.2, 0.1], [-1.84, -1.96, -1.99, -1.9975])
+        assert (found["limit"], found["order"]) == pytest.approx((-2, 2))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "cp850"])
+def test_every_way_of_saving_it(run, encoding):
+    assert run(TABLES["spreadsheet"], encoding=encoding, newline="\r\n") == run(PLAIN)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'N,E\n625,1.5\n"2,500",1.125\n"10,000",1.03125\n',
+        "N E\n625 1.5\n2,500 1.125\n10,000 1.03125\n",
+        "N;E\n625;1,5\n2.500;1,125\n10.000;1,03125\n",
+        "N;E\n625;1,5\n2 500;1,125\n10'000;1,03125\n",
+    ],
+)
+def test_thousands(run, text):
+    assert (run(text)["x"], run(text)["limit"]) == ([625, 2500, 10000], pytest.approx(1))
+
+
+def test_a_comma_that_could_be_either_is_asked_about(run):
+    text = "h\ty\n4\t1,160\n2\t1,040\n1\t1,010\n"
+    assert "line 2: the comma in '1,160'" in run(text)
+    assert run(text, "--decimal", "comma")["limit"] == pytest.approx(1)
+    assert run(text, "--decimal", "point")["limit"] == pytest.approx(1000)
+    assert run(text.replace("\t", ";"))["limit"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "#N/A", "failed", "—"])
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_failed_row_is_named_wherever_it_stands(run, gap, separator):
+    found = run(f"h,energy\n1.6,{gap}\n{ROWS}0.05,{gap}\n".replace(",", separator))
+    assert found["limit"] == pytest.approx(-2)
+    assert found["warnings"][0].startswith("left out line 2, line 7")
+
+
+def test_rows_are_chosen_by_value_and_by_convergence(run):
+    rows = [f"{p},{row},TRUE\n" for p in (3, 4) for row in ROWS.replace("-1", f"-{p}").split()]
+    text = "p,h,energy,Converged\n" + "".join(rows) + "4,0.05,-9,FALSE\n"
+    assert "choose a column with --x" in run(text)
+    assert "--where" in run(text, "--x", "h")
+    found = run(text, "--x", "h", "--where", "p=4.0")
+    assert found["limit"] == pytest.approx(-5)
+    assert found["warnings"] == ["left out line 10: not converged"]
+
+
+def test_three_exact_points_and_a_flat_table_never_give_a_zero_uncertainty(run):
+    exact, flat = run("h,e\n3,82\n2,17\n1,2\n"), run("h,e\n4,-2.5000\n2,-2.5000\n1,-2.5000\n")
+    assert (exact["limit"], exact["order"]) == pytest.approx((1, 4))
+    assert exact["uncertainty"] > 0
+    assert "no degree of freedom" in exact["warnings"][0]
+    assert (flat["limit"], flat["order"], flat["uncertainty"]) == (-2.5, None, pytest.approx(5e-5))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", [], "no table found"),
+        ("h,energy\n", [], "no table found"),
+        (PLAIN.replace("-1.96", "-1.9G"), [], "line 3: '-1.9G' in column 'energy'"),
+        (PLAIN.replace("-1.84", "-l.84"), [], "line 2: '-l.84'"),
+        (PLAIN.replace("0.1,", "O.1,"), [], "line 5: 'O.1'"),
+        (PLAIN.replace("-1.96", "-1,96"), [], "line 3 has 3 cells for 2 columns"),
+        (PLAIN.replace(".", ","), [], "decimal commas"),
+        (f"h energy\n{SPACED}".replace("9975", "997 5"), [], "line 5 has 3 cells"),
+        (PLAIN, ["--y", "enery"], "Did you mean 'energy'"),
+        (PLAIN, ["--x", "h", "--y", "H"], "both name"),
+        (PLAIN, ["--where", "h"], "COLUMN=VALUE"),
+        (PLAIN, ["--plot", "figure.doc"], ".png"),
+        ("h,e,e\n1,2,3\n2,3,4\n", ["--y", "e"], "columns 2 and 3"),
+        ("h,e\n1,2\n2,3\n", [], "needs 3 points"),
+    ],
+)
+def test_refusals_name_the_cause_and_the_line(run, text, options, message):
+    assert message in run(text, *options)
+
+
+@pytest.mark.parametrize(
+    "text", [PLAIN.replace("energy", "$\\cost_$"), "p,e\n0,1\n1,1\n2,1\n"], ids=["power", "flat"]
+)
+def test_the_plot(run, tmp_path, text):
+    run(text, "--plot", str(tmp_path / "plot.png"))
+    assert imread(tmp_path / "plot.png").std() > 0.05
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(
+    st.lists(st.tuples(*[st.integers(-(10**7), 10**7)] * 3), min_size=1, max_size=5),
+    st.sampled_from([",.", ";,", ";.", "\t.", "\t,", " .", " ,", "|."]),
+    st.sampled_from(["{:.4f}", "{:+.8e}"]),
+    st.sampled_from(["", "A title\n\n", "# a comment\n"]),
+)
+def test_any_numbers_survive_any_dialect(rows, dialect, form, title):
+    values = np.array(rows) / 1e4
+    lines = [[form.format(value).replace(".", dialect[1]) for value in row] for row in values]
+    table = parse_table(title + "\n".join(map(dialect[0].join, [list("abc"), *lines])))
+    assert (table.names, table.notes) == (list("abc"), [])
+    assert [table.numbers(column) for column in range(3)] == values.T.tolist()
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(st.sampled_from(list(TABLES.values())), st.data())
+def test_one_typing_error_never_loses_a_row_silently(text, data):
+    at = data.draw(st.integers(0, len(text) - 1))
+    damaged = text[:at] + data.draw(st.sampled_from(["", *' \n,;.-"0x'])) + text[at + 1 :]
+    with suppress(InputError):
+        table = parse_table(damaged)
+        for column in range(len(table.names)):
+            table.numbers(column)
+        assert len(table.lines) >= 4 or table.notes
