@@ -1,6 +1,7 @@
 """From the rows that a user has to the points that can be fitted. No row goes unmentioned."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
