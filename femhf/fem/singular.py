@@ -7,6 +7,7 @@ integrals. No special element is needed at the singularity.
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -66,7 +67,7 @@ def _end_refined_rule(degrees: int) -> tuple[Array, Array]:
     """Panels that shrink geometrically towards both ends, where the narrow Gaussians sit."""
     edges = np.concatenate([[0], 0.4 ** np.arange(22, -1, -1.0)])
     points, weights = [], []
-    for near, far in zip(edges, edges[1:], strict=False):
+    for near, far in pairwise(edges):
         local, local_weights = gauss_rule(10 + 2 * int(degrees * np.sqrt(far) / 4))
         points.append(near + (far - near) * (local + 1) / 2)
         weights.append((far - near) / 2 * local_weights)

@@ -41,4 +41,7 @@ def _rate_weights(number: int) -> Array:
         exponent = 1.5 * shell.exponent / (shell.n + 0.5)  # of a 1s orbital as large
         share = np.clip(np.log(_RATES / exponent) / _STEP + 0.5, 0, 1)
         weights += shell.electrons * exponent**5 * share * _STEP
-    return weights
+    # The cusp's own share falls only as a power of the order. It is overrated on purpose, so that
+    # a ladder that runs into it does not stop early.
+    cusp = (4 if number > 1 else 3) * float(number) ** 5 * _STEP
+    return np.where(10 * number < _RATES, cusp, weights)

@@ -22,9 +22,12 @@ class Family(ABC):
     safety: ClassVar[float]  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
 
-    def __init__(self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float) -> None:
+    def __init__(
+        self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float, oversampling: float = 1.0
+    ) -> None:
         """`accuracy` (hartree) is the finest that the meshes are shaped for."""
         self.nuclei, self.mirrors, self.accuracy = nuclei, mirrors, accuracy
+        self.oversampling = oversampling
 
     @property
     @abstractmethod
@@ -64,19 +67,19 @@ class UniformOrderFamily(Family):
 class RadialFamily(UniformOrderFamily):
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axis = radial_axis(self.nuclei.charges[0], margin, order, *elements)
-        return RadialSpace([axis], self.nuclei)
+        return RadialSpace([axis], self.nuclei, self.oversampling)
 
 
 class DiatomicFamily(UniformOrderFamily):
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axes = spheroidal_axes(self.nuclei, margin, self.mirrors[2], order, tuple(elements))
-        return SpheroidalSpace(axes, self.nuclei)
+        return SpheroidalSpace(axes, self.nuclei, self.oversampling)
 
 
 class CartesianFamily(Family):
     """Every element gets the order at which the error model gives it an equal share."""
 
-    safety = 2.2
+    safety = 3.0
     typical_scale = 2.5
 
     @cached_property
@@ -113,6 +116,5 @@ class CartesianFamily(Family):
             share *= 0.9
         remaining = iter(orders.tolist())
         axes = [a.with_orders([next(remaining) for _ in a.elements]) for a in self.skeleton(margin)]
-        return CartesianSpace(
-            axes, self.nuclei, 0.3 * expected / self.nuclei.charges.sum()
-        ), expected
+        kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
+        return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance), expected

@@ -34,7 +34,7 @@ def stretched_axis(
     The stretching is the one that reaches `accuracy` (hartree) with the lowest orders.
     """
     vertices = nuclear_vertices(coordinates, charges, mirrored)
-    cores = 5 * (accuracy / charges**2) ** 0.21 / charges  # fitted to the error model's optimum
+    cores = 4 * (accuracy / charges**2) ** 0.21 / charges  # fitted to the error model's optimum
 
     def pull(vertex: float, side: int) -> float:
         """Towards the vertex: 1/distance to the nearest core at or beyond it."""

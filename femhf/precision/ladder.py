@@ -34,7 +34,7 @@ class Ladder:
     def climb(self, start: list[Solution], on_rung: Callable[[Solution], None]) -> Solution:
         """`start` holds the solution of the last rung, and is emptied so that it can be freed."""
         solution = start.pop()
-        problem, tolerance = self.problem, final_tolerance(self.problem)
+        tolerance = final_tolerance(self.problem)
         while True:
             tail = Tail.of(solution.state)
             self.budget = self._budget(solution, tail)

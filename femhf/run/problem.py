@@ -58,7 +58,9 @@ class Problem:
     @cached_property
     def family(self) -> Family:
         accuracy = 3e-6 if self.options.single_mesh else min(self.precision / 4, 1e-4)
-        return _FAMILIES[self.solver](self.nuclei, self.mirrors, accuracy)
+        # ρ^(4/3) has branch points close to the real axis, between an atom's shells.
+        oversampling = 1.0 if self.options.method == "hf" else 1.7
+        return _FAMILIES[self.solver](self.nuclei, self.mirrors, accuracy, oversampling)
 
     @cached_property
     def first_margin(self) -> float:

@@ -33,7 +33,7 @@ def estimate_cost(space: Space, orbitals: Sequence[int], exact_exchange: bool) -
     points, nodes = [], []
     for axis in space.axes:
         share = 2 if axis.mirrored else 1
-        points.append(sum(map(space.points_per_element, axis.orders)) / share)
+        points.append(sum(space.point_counts(axis)) / share)
         nodes.append(axis.n_nodes / share)
     grid, vector, count = prod(points), prod(nodes), sum(orbitals)
     labels = 2 ** sum(axis.mirrored for axis in space.axes)

@@ -37,7 +37,7 @@ def single_mesh(problem: Problem, like: Problem | None) -> Space:
         advice = "raise h or lower p"
         build = _graded_axes if options.mesh == "graded" else _quadratic_axes
         kind = BraunSpace if options.scheme == "braun2014" else CartesianSpace
-        space = kind(build(problem, like or problem, advice), problem.nuclei)
+        space = kind(build(problem, like or problem, advice), problem.nuclei, problem.family.oversampling)
     check_fits(cost_of(problem, space), options.memory, advice)
     return space
 

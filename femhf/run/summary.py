@@ -28,8 +28,7 @@ class Outcome:
 
 
 def wavefunction_of(problem: Problem, state: State) -> Wavefunction:
-    # A new space, so that a kept result does not keep the grids and Green's functions.
-    space = type(state.space)(state.space.axes, state.space.nuclei)
+    space = state.space.emptied()
     energies = [block + _origin_potential(problem) for block in state.orbital_energies]
     return Wavefunction(problem.molecule, problem.frame, space, state.canonical_blocks(), energies)
 

@@ -49,7 +49,7 @@ def screened_levels(space: Space, model: Model, electrons: int, spin: int) -> Le
         error = _smeared_density(space, levels, electrons) * screening / electrons - density
         inputs.append(density)
         errors.append(error)
-        if np.vdot(abs(error), space.weights) < 0.12 and cycle:
+        if np.vdot(abs(error), space.weights) < 0.12 and (cycle or not screening):
             break
         density = _anderson(inputs[-5:], errors[-5:], space)
     return _relaxed(space, levels.potential, levels.vectors, 1)

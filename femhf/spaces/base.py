@@ -15,7 +15,7 @@ from typing import Any, ClassVar, Protocol, TypeVar
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.fem.axis import Axis
+from femhf.fem.axis import Axis, Quadrature
 from femhf.fem.modes import Modes
 from femhf.fem.tensor import outer_sum, transform, transposed
 
@@ -57,9 +57,15 @@ class Space(ABC):
     solver: ClassVar[str]
     variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
 
-    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei) -> None:
+    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
+        """`oversampling` multiplies the quadrature points."""
         self.axes = tuple(axes)
         self.nuclei = nuclei
+        self.oversampling = oversampling
+
+    def emptied(self) -> "Space":
+        """The same space without its grids and Green's functions, to keep with a result."""
+        return type(self)(self.axes, self.nuclei, self.oversampling)
 
     # Symmetry
 
@@ -97,6 +103,13 @@ class Space(ABC):
     @staticmethod
     @abstractmethod
     def points_per_element(order: int) -> int: ...
+
+    def point_counts(self, axis: Axis) -> list[int]:
+        return [int(self.oversampling * self.points_per_element(order)) for order in axis.orders]
+
+    @remembered
+    def _rule(self, axis: Axis) -> Quadrature:
+        return axis.quadrature(self.point_counts(axis))
 
     @property
     @abstractmethod

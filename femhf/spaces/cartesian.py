@@ -1,4 +1,4 @@
-"""Tensor-product elements in a box. A label holds the parity along each axis; 0 without a mirror."""
+"""Tensor-product elements in a box. A label is the parity along each axis, 0 without a mirror."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -31,9 +31,13 @@ class CartesianSpace(Space):
     solver = "3d"
 
     def __init__(
-        self, axes: Sequence[Axis], nuclei: Nuclei, kernel_tolerance: float = 1e-9
+        self,
+        axes: Sequence[Axis],
+        nuclei: Nuclei,
+        oversampling: float = 1.0,
+        kernel_tolerance: float = 1e-9,
     ) -> None:
-        super().__init__(axes, nuclei)
+        super().__init__(axes, nuclei, oversampling)
         self.kernel_tolerance = kernel_tolerance
 
     @staticmethod
@@ -58,13 +62,6 @@ class CartesianSpace(Space):
 
     def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
         return [(tuple(a ^ b for a, b in zip(first, second, strict=True)), 1.0)]
-
-    def _counts(self, axis: Axis) -> list[int]:
-        return [self.points_per_element(order) for order in axis.orders]
-
-    @remembered
-    def _rule(self, axis: Axis) -> Quadrature:
-        return axis.quadrature(self._counts(axis))
 
     @cached_property
     def weights(self) -> Array:
@@ -104,7 +101,7 @@ class CartesianSpace(Space):
 
     @cached_property
     def nuclear_potential(self) -> Array:
-        counts = [self._counts(axis) for axis in self.axes]
+        counts = [self.point_counts(axis) for axis in self.axes]
         return inverse_distance_weights(
             self.axes, counts, -self.nuclei.charges, self.nuclei.positions
         )
@@ -117,7 +114,7 @@ class CartesianSpace(Space):
             orders[end] = max(axis.orders[end] + _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER)
         richer = axis.with_orders(orders)
         eigenvalues, nodal = self._exterior[0].modes(richer, parity if axis.mirrored else None)
-        rule = richer.quadrature(self._counts(axis))
+        rule = richer.quadrature(self.point_counts(axis))
         return eigenvalues, axis.fold(rule.weights)[:, None] * (axis.half(rule.values) @ nodal)
 
     @remembered

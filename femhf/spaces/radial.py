@@ -58,34 +58,33 @@ class RadialSpace(Space):
         return [((k,), (2 * k + 1) * float(three_j[k])) for k in range(abs(a - b), a + b + 1, 2)]
 
     @cached_property
-    def _rule(self) -> Quadrature:
-        axis = self.axes[0]
-        return axis.quadrature([self.points_per_element(order) for order in axis.orders])
+    def _radii(self) -> Quadrature:
+        return self._rule(self.axes[0])
 
     @cached_property
     def weights(self) -> Array:
-        return 4 * np.pi * self._rule.points**2 * self._rule.weights
+        return 4 * np.pi * self._radii.points**2 * self._radii.weights
 
     @cached_property
     def coordinates(self) -> tuple[Array, Array, Array]:
-        return np.zeros(1), np.zeros(1), self._rule.points
+        return np.zeros(1), np.zeros(1), self._radii.points
 
     @cached_property
     def nuclear_potential(self) -> Array:
-        return np.asarray(-self.nuclei.charges[0] * self.weights / self._rule.points)
+        return np.asarray(-self.nuclei.charges[0] * self.weights / self._radii.points)
 
     def _laplacian_rows(self, ell: int) -> Array:
-        rule = self._rule
+        rule = self._radii
         return np.vstack([rule.stiffness_rows(), rule.mass_rows(ell * (ell + 1) / rule.points**2)])
 
     @remembered
     def modes(self, label: Label) -> Sequence[Modes]:
         free = restriction(self.axes[0].n_nodes, (True, True))
-        return [solve_modes(self._laplacian_rows(label[0]), self._rule.mass_rows(), free)]
+        return [solve_modes(self._laplacian_rows(label[0]), self._radii.mass_rows(), free)]
 
     @cached_property
     def _nodal_values(self) -> Array:
-        return np.asarray(self._rule.values / (np.sqrt(4 * np.pi) * self._rule.points[:, None]))
+        return np.asarray(self._radii.values / (np.sqrt(4 * np.pi) * self._radii.points[:, None]))
 
     @remembered
     def grid_matrices(self, label: Label) -> Sequence[Array]:

@@ -26,9 +26,9 @@ _EXTERIOR_ORDER = 12
 class SpheroidalSpace(Space):
     solver = "diatomic"
 
-    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei) -> None:
+    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
         """`nuclei` holds the two centres, the lower one first; a charge may be zero."""
-        super().__init__(axes, nuclei)
+        super().__init__(axes, nuclei, oversampling)
         self.half_distance = float(nuclei.positions[1, 2])
         self._parities = (0, 1) if self.axes[1].mirrored else (0,)
 
@@ -61,10 +61,6 @@ class SpheroidalSpace(Space):
     def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
         orders = sorted({abs(first[0] - second[0]), first[0] + second[0]})
         return [((m, first[1] ^ second[1]), 1 / len(orders)) for m in orders]
-
-    @remembered
-    def _rule(self, axis: Axis) -> Quadrature:
-        return axis.quadrature([self.points_per_element(order) for order in axis.orders])
 
     @cached_property
     def _angles(self) -> tuple[Array, Array]:
