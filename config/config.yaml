@@ -58,8 +58,9 @@ studies:
     kind: sweep
     title: The order p alone
     systems: [He, CH4]
-    vary: {p: [2, 3, 4, 5, 6, 7]}
-    options: {h: 0.25, xmax: 12}
+    vary: {p: [3, 4, 5, 6, 7, 8, 9]}
+    options: {mesh: graded, h: 1/2}
+    reference_precision: 1e-7
 
   - name: box
     kind: sweep
@@ -72,9 +73,9 @@ studies:
     kind: sweep
     title: Molecules extrapolated on regular graded meshes
     systems: [CH4, H2O, NH3]
-    vary: {h: [1, 1/2, 1/3, 1/4]}
-    options: {mesh: graded, p: 3}
-    reference_precision: 1e-6
+    vary: {h: [1, 1/2, 1/3, 1/4, 1/5]}
+    options: {mesh: graded, p: 4}
+    reference_precision: 1e-7
 
   - name: stretch_limit
     kind: bond_scan
@@ -83,29 +84,29 @@ studies:
     bond: [1, 2]
     equivalent: true
     distances: {from: 1.05, to: 1.11, step: 0.01}
-    options: {mesh: graded, h: 1, p: 6}
-    coarser: {p: 5}
+    options: {mesh: graded, h: 1/2, p: 8}
+    coarser: {p: 7}
 
   - name: limits
     kind: validation
     title: The 3D solver against other programs' limits
     options: {solver: 3d}
     groups:
-      - {references: [He, Be, Ne, N2, H2O, CH4, NH3], precisions: [1e-3, 1e-5]}
+      - {references: [He, Be, Ne, N2, H2O, CH4, NH3], precisions: [1e-4, 1e-6]}
 
   - name: gaussian
     kind: gaussian
     title: Gaussian bases against the limit
     systems: [CH4, H2O, NH3]
     bases: [cc-pVDZ, cc-pVTZ, cc-pVQZ]
-    options: {precision: 1e-6}
+    options: {precision: 1e-7}
 
   - name: tail
     kind: tail
     title: The tail of the highest orbital
     systems: [He, H2O]
     bases: [cc-pVDZ, cc-pVTZ, cc-pVQZ]
-    options: {precision: 1e-6}
+    options: {precision: 1e-7}
 
   # The Kassel group's diatomic benchmarks.
   - name: h2_points
@@ -139,7 +140,7 @@ studies:
     kind: sweep
     title: "Beck et al. (2003): convergence and cost by the number of points"
     systems: [LiH, BH, Be + empty centre, N2]
-    vary: {elements: [[6, 6], [8, 8], [12, 12], [16, 16], [24, 24], [32, 32], [48, 48]]}
+    vary: {elements: [[6, 6], [8, 8], [12, 12], [16, 16], [24, 24], [32, 32], [48, 48], [96, 96]]}
     options: {solver: diatomic, p: 4, xmax: 25}
     timed: true
 
@@ -167,4 +168,4 @@ studies:
     kind: cross_check
     title: One system in several spaces
     systems: [He, Be, Ne, H2, LiH, N2]
-    precisions: {radial: 1e-10, diatomic: 1e-9, 3d: 1e-5}
+    precisions: {radial: 1e-10, diatomic: 1e-9, 3d: 1e-6}

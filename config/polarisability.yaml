@@ -20,5 +20,5 @@ studies:
     title: Water
     systems: [water]
     fields: [0.002, 0.004]
-    options: {mesh: graded, h: 1, p: 6, xmax: 16}
-    coarser: {p: 5, xmax: 14}
+    options: {precision: 1e-7}
+    coarser: {precision: 1e-6}

@@ -1,4 +1,4 @@
-# Every rule and every kind of study, on small grids. Its output goes to results/smoke and
+# Every rule, and the studies of the default run, on small grids. Its output goes to results/smoke and
 # reports/smoke. These grids are too coarse to agree with most published values.
 version: 1
 title: Smoke run of the femhf workflow
@@ -25,8 +25,8 @@ studies:
   - name: order
     kind: sweep
     systems: [He]
-    vary: {p: [3, 4, 5, 6]}
-    options: {mesh: graded, h: 1}
+    vary: {p: [4, 5, 6, 7]}
+    options: {mesh: graded, h: 1/2}
   - name: h2_points
     kind: sweep
     systems: [H2]
@@ -41,13 +41,6 @@ studies:
   - {name: limits, kind: validation, options: {solver: 3d}, groups: [{references: [He, H2], precisions: [1e-3, 1e-4]}]}
   - {name: gaussian, kind: gaussian, systems: [H2], bases: [cc-pVDZ, cc-pVTZ], options: {precision: 1e-9}}
   - {name: tail, kind: tail, systems: [H2], bases: [cc-pVDZ], options: {precision: 1e-9}}
-  - {name: atomisation, kind: atomisation, systems: [H2], bases: [cc-pVDZ], options: {precision: 1e-9}}
-  - name: polarisability
-    kind: polarisability
-    systems: [He]
-    fields: [0.002, 0.004]
-    options: {precision: 1e-6}
-    coarser: {precision: 1e-5}
   - {name: xalpha, kind: diatomic, systems: [BH], options: {method: xalpha, precision: 1e-7}}
   - {name: diatomic, kind: diatomic, systems: [H2, LiH], options: {precision: 1e-9}}
   - {name: numerov, kind: numerov, system: He, points: [251, 501, 1001]}

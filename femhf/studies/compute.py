@@ -1,8 +1,7 @@
 """Carry out one run and write its record."""
 
 import platform
-import resource
-import sys
+import re
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 
 from femhf import __version__
 from femhf.errors import InputError
+from femhf.run.resources import peak_memory_mb
 from femhf.storage import write_text
 from femhf.studies.records import Document, write_document
 from femhf.studies.tail import highest_orbital_tail
@@ -40,7 +40,7 @@ def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None
         if isinstance(error.__cause__, OSError):
             raise  # a full disk, say, is no property of the run
         failure = str(error)
-    if failure and retry_for_memory and "memory" in failure:
+    if failure and retry_for_memory and re.search(r"memory|\d MB", failure):
         raise InputError(failure)
     write_record(job, record, None if failure else result, failure)
     if not failure:
@@ -92,13 +92,12 @@ def _gaussian(molecule: Molecule, basis: str, field: Any = None, **options: Any)
     tail = highest_orbital_tail(
         molecule, energies, lambda at: np.vstack([result.orbital_values(at, s) for s in (0, 1)])
     )
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "energy": result.energy,
         "converged": result.converged,
         "n_dof": result.n_functions,
         "cpu_seconds": result.cpu_seconds,
-        "peak_memory_mb": peak / (1e6 if sys.platform == "darwin" else 1e3),
+        "peak_memory_mb": peak_memory_mb(),
         "orbital_energies": result.orbital_energies,
         "dipole": result.dipole,
         "warnings": [],

@@ -1,14 +1,17 @@
 """The config that `femhf study` writes for one molecule."""
 
 import hashlib
+import math
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import yaml
 
-from femhf.api import estimate
+from femhf.api import estimate, solve
 from femhf.errors import InputError
 from femhf.storage import write_text
 from femhf.studies.config import CONFIG_VERSION, read_config
@@ -21,6 +24,9 @@ from femhf.textfile import read_text
 T = TypeVar("T")
 Config = dict[str, Any]
 
+_MARGINS = (5, 7, 9, 11, 13)  # bohr, from the outermost nucleus to the wall
+_GRADED_SWEEPS = ((0.5, 8), (0.5, 7), (1, 8), (1, 6))  # h and the highest p, from the dearest
+_AFFORDABLE_SECONDS = 90
 _HEADER = "# Written by `femhf study`, which keeps your edits. The unedited text has the digest "
 
 
@@ -43,37 +49,13 @@ class Request(NamedTuple):
 
 
 class _Meshes(NamedTuple):
-    """What the sweeps vary and hold in one space, and the two levels of a scan."""
+    """The settings of the two sweeps, and the precision of a scan."""
 
     orders: list[int]
     refinement: Config
     boxes: list[int]
     box: Config
-    scan: Config
-    coarser: Config
-
-
-def _two_centre(solver: str, elements: list[int]) -> _Meshes:
-    mesh = {"solver": solver, "elements": elements}
-    scan, coarser = {"precision": 1e-8}, {"precision": 1e-6}
-    return _Meshes(
-        [4, 5, 6, 7, 8, 9], mesh, [6, 8, 10, 12, 14, 16], {**mesh, "p": 10}, scan, coarser
-    )
-
-
-_GRADED = {"mesh": "graded", "h": 1}
-_MESHES = {
-    "radial": _two_centre("radial", [8]),
-    "diatomic": _two_centre("diatomic", [7, 6]),
-    "3d": _Meshes(
-        [3, 4, 5, 6, 7],
-        _GRADED,
-        [6, 8, 10, 12, 14],
-        {**_GRADED, "p": 4, "inner": 4},
-        {**_GRADED, "p": 6},
-        {"p": 5},
-    ),
-}
+    scan: float
 
 
 def own_config(request: Request) -> Config:
@@ -91,7 +73,7 @@ def own_config(request: Request) -> Config:
         **({"alpha": request.alpha} if request.alpha is not None else {}),
     }
     limit = {**physics, "precision": request.precision}
-    meshes = _MESHES[_space(molecule, physics)]
+    meshes = _meshes(molecule, physics)
     bases = {} if request.basis is None else {"bases": request.basis}
 
     def study(key: str, kind: str, title: str, **settings: Any) -> Config:
@@ -121,7 +103,7 @@ def own_config(request: Request) -> Config:
     if request.scan:
         scan: Config = {"bond": request.scan, "equivalent": request.equivalent}
         scan |= {"distances": request.distances} if request.distances else {}
-        scan |= {"options": {**physics, **meshes.scan}, "coarser": meshes.coarser}
+        scan |= {"options": {**physics, "precision": meshes.scan}}
         studies.append(study("scan", "bond_scan", "Bond scan", **scan))
     return {
         "version": CONFIG_VERSION,
@@ -131,16 +113,24 @@ def own_config(request: Request) -> Config:
     }
 
 
-def _space(molecule: Molecule, physics: Config) -> str:
-    """The cheapest that can treat the molecule."""
-    space = {1: "radial", 2: "diatomic"}.get(len(molecule.symbols), "3d")
-    if space == "radial":
-        try:
-            state = {"charge": molecule.charge, "spin": molecule.spin}
-            estimate(molecule.inline(), unit="bohr", solver=space, **state, **physics)
-        except InputError:  # not a spherical state
-            return "3d"
-    return space
+def _meshes(molecule: Molecule, physics: Config) -> _Meshes:
+    nuclei = molecule.positions[np.array(molecule.numbers) > 0]
+    reach = math.ceil(np.linalg.norm(nuclei - nuclei.mean(axis=0), axis=1).max())
+    boxes = [reach + margin for margin in _MARGINS]
+    # Only a solution shows whether the ground state has the symmetry of a cheaper solver.
+    solver = solve(molecule, precision=1e-3, **physics).solver if len(nuclei) <= 2 else "3d"
+    if solver != "3d":
+        heavy = max(molecule.numbers) // 12
+        counts = [8 + heavy] if solver == "radial" else [7 + heavy, 5 + heavy]
+        mesh = {"solver": solver, "elements": counts}
+        return _Meshes([4, 5, 6, 7, 8, 9], mesh, boxes, {**mesh, "p": 12}, 1e-8)
+    for h, finest in _GRADED_SWEEPS:
+        graded = {"mesh": "graded", "h": h}
+        with suppress(InputError):  # too large for this machine
+            if estimate(molecule, **physics, **graded, p=finest).seconds < _AFFORDABLE_SECONDS:
+                break
+    box = {"h": 0.25, "p": 3, "inner": reach + 3}
+    return _Meshes(list(range(finest - 4, finest + 1)), graded, boxes, box, 1e-7)
 
 
 def _lines(molecule: Molecule, unit: str) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from femhf.errors import InputError
-from femhf.memory import available_memory_mb
+from femhf.run.resources import memory_limit
 from femhf.studies.plan import Plan
 
 # Snakemake believes `--cores 8` on any machine. So each local job also claims a share of this
@@ -38,7 +38,7 @@ class Scheduler:
 
     def __init__(self, plan: Plan, is_local: Callable[[], bool]) -> None:
         self._plan, self._is_local = plan, is_local
-        self._memory_mb = available_memory_mb()
+        self._memory_mb = memory_limit(None)
         self._core_share = WHOLE_MACHINE // real_cores()
 
     def threads(self, wildcards: Any, attempt: int) -> int:

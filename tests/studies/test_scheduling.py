@@ -17,7 +17,7 @@ def scheduled(plan_of, monkeypatch):
         plan = plan_of(STUDY % timed)
         (name,) = plan.runs
         memory = plan.cost(name).memory_mb
-        monkeypatch.setattr(scheduling, "available_memory_mb", lambda: room * memory)
+        monkeypatch.setattr(scheduling, "memory_limit", lambda asked: room * memory)
         monkeypatch.setattr(scheduling, "real_cores", lambda: 2)
         return Scheduler(plan, lambda: local), SimpleNamespace(run=name)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from femhf.errors import InputError
+from femhf.options import DEFAULT_PRECISION
 from femhf.studies.findings import Comparison, Figure, Findings
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records
@@ -60,6 +61,9 @@ def analyse(study: Study, records: Records) -> Findings:
         "The uncertainties include the whole change from a coarser mesh."
         if curves[0].coarser
         else "The uncertainties are those of the fit alone, and leave out the mesh's error."
+        if study["options"].keys() & {"h", "elements"}
+        else f"Each point is within {study['options'].get('precision', DEFAULT_PRECISION):g} Ha of "
+        "the limit, and the uncertainties are those of the fit."
     )
     findings = Findings(f"{bonds} of {name}, with the rest of the geometry fixed. {mesh}")
     minima = {curve.label: fit_minima(curve, records, findings.notes) for curve in curves}

@@ -107,8 +107,8 @@ def analyse(study: Study, records: Records) -> Findings:
         variable = variable._replace(axis="h / bohr")
     fixed = ", ".join(f"{name} = {value}" for name, value in study["options"].items())
     findings = Findings(
-        f"Along each sequence only {variable.name} varies{f', with {fixed}' if fixed else ''}. The limit "
-        f"for {variable.towards} keeps whatever error the fixed parameters cause."
+        f"Along each sequence only {variable.name} varies, with {fixed or 'the rest fixed'}. "
+        f"The limit for {variable.towards} keeps whatever error the fixed parameters cause."
     )
     sequences = []
     for label, planned in _planned(study):
