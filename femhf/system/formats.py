@@ -208,8 +208,8 @@ def _implicit_hydrogens(
         if _VALENCES.get(atom.symbol, 0) - used[index] >= 1:
             return [
                 (
-                    f"{atom.place}: {atom.symbol} lacks a bond, so the file probably leaves hydrogens "
-                    "implicit. None was added: export it with all hydrogens"
+                    f"{atom.place}: {atom.symbol} lacks a bond, so the file probably leaves "
+                    "hydrogens implicit. None was added: export it with all hydrogens"
                 )
             ]
     return []

@@ -124,7 +124,9 @@ def _molecule(
         positions *= LENGTH_IN_BOHR[geometry.unit or unit]
     check_positions(geometry.atoms, positions)
     if check_unit:
-        notes += unit_warnings(numbers, positions, geometry.unit or unit)
+        doubts = unit_warnings(numbers, positions, geometry.unit or unit)
+        # The option cannot overrule a source that has its own unit.
+        notes += [re.sub(r" \(--unit \w+\)", "", d) for d in doubts] if geometry.unit else doubts
         if (geometry.unit, unit) == ("angstrom", "bohr"):
             notes.append("the source states that it is in ångström, so --unit bohr was not used")
 

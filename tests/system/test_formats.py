@@ -89,6 +89,10 @@ def test_a_given_charge_overrides_the_files_and_says_so():
     assert "states charge -1" in molecule.warnings[0]
 
 
+def test_a_doubtful_unit_is_reported_without_an_option_that_would_not_help():
+    assert load_molecule(GAUSSIAN.replace("0.97", "1.83")).warnings[0].endswith("are they in bohr?")
+
+
 def test_implicit_hydrogens_are_reported():
     assert "implicit" in load_molecule(MOLFILE.replace("M  CHG  1   1  -1\n", "")).warnings[0]
 
