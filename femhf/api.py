@@ -51,7 +51,7 @@ def estimate(
     frame: int | None = None,
     **options: Any,
 ) -> Estimate:
-    """What `solve` would need; it refuses the same input."""
+    """What `solve` would need; it refuses the same input, except for this machine's memory."""
     calculation = prepare(system, unit, charge, spin, frame, options)
     if calculation.options.solver == "numerov":
         return _NUMEROV_COST

@@ -39,9 +39,22 @@ def solve_modes(stiffness_rows: Array, mass_rows: Array, restriction: Array) -> 
     """
     if restriction.shape[1] == 0:
         return Modes(np.empty(0), restriction, np.empty((0, 0)))
-    whitening = np.linalg.inv(np.linalg.qr(mass_rows @ restriction, mode="r"))
-    factor = np.linalg.qr(stiffness_rows @ restriction @ whitening, mode="r")
-    _, singular, rotation = np.linalg.svd(factor)
-    roots = np.zeros(len(rotation))
-    roots[: len(singular)] = singular
-    return Modes(roots[::-1] ** 2, restriction, whitening @ rotation[::-1].T)
+    stiffness, mass = stiffness_rows @ restriction, mass_rows @ restriction
+    whitening = np.linalg.inv(np.linalg.qr(mass, mode="r"))
+    rotation = np.linalg.svd(np.linalg.qr(stiffness @ whitening, mode="r"))[2]
+    eigenvalues, vectors = _refined(stiffness, mass, whitening @ rotation[::-1].T)
+    return Modes(eigenvalues, restriction, vectors)
+
+
+def _refined(stiffness: Array, mass: Array, vectors: Array) -> tuple[Array, Array]:
+    """One Newton step, which leaves each mode with a rounding error of its own size.
+
+    Ogita and Aishima, Japan J. Indust. Appl. Math. 35, 1007 (2018).
+    """
+    slopes, values = stiffness @ vectors, mass @ vectors
+    energy, defect = slopes.T @ slopes, np.eye(len(vectors)) - values.T @ values
+    eigenvalues = energy.diagonal() / (1 - defect.diagonal())
+    gaps = eigenvalues - eigenvalues[:, None]
+    apart = abs(gaps) > 1e-4 * (eigenvalues + eigenvalues[:, None])
+    turns = np.divide(energy + eigenvalues * defect, gaps, out=defect / 2, where=apart)
+    return eigenvalues, vectors + vectors @ turns

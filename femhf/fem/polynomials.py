@@ -11,7 +11,13 @@ from femhf.arrays import Array
 @cache
 def gauss_rule(count: int) -> tuple[Array, Array]:
     """Points and weights, exact to degree 2·count − 1."""
-    return legendre.leggauss(count)
+    # NumPy's weights are off by enough to show in radon's tenth decimal; Newton's method mends it.
+    points = legendre.leggauss(count)[0].astype(np.longdouble)
+    for _ in range(2):
+        below, last = legendre.legvander(points, count).T[-2:]
+        slope = count * (below - points * last) / (1 - points**2)
+        points -= last / slope
+    return points.astype(float), (2 / ((1 - points**2) * slope**2)).astype(float)
 
 
 @cache

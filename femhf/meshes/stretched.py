@@ -27,7 +27,12 @@ def nuclear_vertices(coordinates: Array, charges: Array, mirrored: bool) -> list
 
 
 def stretched_axis(
-    coordinates: Array, charges: Array, mirrored: bool, margin: float, accuracy: float
+    coordinates: Array,
+    charges: Array,
+    mirrored: bool,
+    margin: float,
+    accuracy: float,
+    wall_push: float = _WALL_PUSH,
 ) -> Axis:
     """Elements of order 1, with walls `margin` beyond the outermost nuclei.
 
@@ -42,7 +47,7 @@ def stretched_axis(
         return float(1 / (abs(beyond) + cores)[beyond > -5e-4].min())
 
     first, last = vertices[0], vertices[-1]
-    wall = -_WALL_PUSH / margin
+    wall = -wall_push / margin
     elements = [
         Element(first - margin, first, 1, wall, pull(first, 1)),
         *(Element(a, b, 1, pull(a, -1), pull(b, 1)) for a, b in pairwise(vertices)),
@@ -52,7 +57,7 @@ def stretched_axis(
 
 
 def graded_counts(skeleton: Axis, refinement: int) -> list[int]:
-    """Parts per element. All are multiples of `refinement`, so the meshes form a regular sequence."""
+    """Parts per element, all multiples of `refinement`, so that the meshes are similar."""
     return [refinement * max(1, round(element.span / 2.6)) for element in skeleton.elements]
 
 

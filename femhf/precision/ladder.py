@@ -97,7 +97,7 @@ class Ladder:
                 margin = last.margin  # then each mesh contains the one before
             # No mesh lowers these; past them the ladder stops, and the result says so.
             floor = budget["rounding"] + budget["geometry"] + tail.error(margin)
-            precision = max(precision, 1.3 * floor)
+            precision = max(precision, 1.2 * floor)
             total = (
                 sum(budget.values()) - budget["scf"] + min(budget["scf"], final_tolerance(problem))
             )
@@ -117,7 +117,8 @@ class Ladder:
             if (cost := cost_of(problem, space)).memory_mb <= limit:
                 return space, margin, expected, steps == 1
         self.warnings.append(
-            f"the next mesh needs about {cost.memory_mb:,.0f} MB, and {limit:,.0f} MB are at hand"
+            f"the next mesh needs about {cost.memory_mb:,.0f} MB of memory, and {limit:,.0f} MB "
+            "are at hand"
         )
         return None
 

@@ -10,7 +10,7 @@ from femhf.options import Options
 from femhf.precision.box import Tail
 from femhf.precision.ladder import Ladder, cost_of, final_tolerance, last_mesh, rung_of
 from femhf.run.checkpoint import Checkpoint, Progress
-from femhf.run.coarse import Coarse, coarse_mesh, solve_coarse
+from femhf.run.coarse import Coarse, solve_coarse
 from femhf.run.problem import Problem, pose, solvers_to_try
 from femhf.run.resources import Estimate, check_fits
 from femhf.run.single_mesh import single_mesh
@@ -37,7 +37,6 @@ class Calculation:
         problem = self._pose(solvers_to_try(self.molecule, self.options)[0])
         if self.options.single_mesh:
             return cost_of(problem, self._single_mesh(problem))
-        coarse_mesh(problem)
         return cost_of(problem, last_mesh(problem))
 
     def run(self, checkpoint: Checkpoint) -> Outcome:
@@ -75,7 +74,7 @@ class Calculation:
             problem = self._pose(solver)
             family = problem.family
             second = family.mesh(problem.first_margin, family.coarse_error / 2.5)[0]
-            advice = "an error bar needs that much, so give it more memory or a smaller molecule"
+            advice = "an error bar needs that much, so give it more or a smaller molecule"
             check_fits(cost_of(problem, second), self.options.memory, advice)
             if coarse := solve_coarse(problem, start, self._settings):
                 return coarse
@@ -121,6 +120,7 @@ class Calculation:
     def _on_one_mesh(self, start: Start | None) -> Outcome:
         problem = self._pose(solvers_to_try(self.molecule, self.options)[0])
         space = self._single_mesh(problem)
+        check_fits(cost_of(problem, space), self.options.memory, "take a coarser mesh or a lower p")
         blocks = None if self.options.occupation else direct_transfer(start, problem, space)
         notes: list[str] = []
         if blocks is None:

@@ -104,9 +104,7 @@ def _check_combination(options: Options) -> None:
             options.mesh == "graded"
             and (options.h is None or abs(round(1 / options.h) * options.h - 1) > 0.01)
         ),
-        "inner belongs to the quadratic mesh of the 3d solver": (
-            options.inner and (not has_h or options.mesh != "quadratic")
-        ),
+        "inner belongs to the meshes of the 3d solver": options.inner and not has_h,
         "inner must be less than xmax": options.inner and options.inner >= (options.xmax or 24),
         "mesh_like belongs to the meshes of the 3d solver": options.mesh_like and not has_h,
         "the scheme braun2014 runs on one quadratic mesh: give h": (

@@ -60,8 +60,8 @@ def check_fits(cost: Estimate, asked: float | None, advice: str) -> None:
     limit = memory_limit(asked)
     if cost.memory_mb > limit:
         raise InputError(
-            f"this run needs about {cost.memory_mb:,.0f} MB for {cost.n_dof:,} unknowns, and "
-            f"{limit:,.0f} MB are at hand; {advice}"
+            f"this run needs about {cost.memory_mb:,.0f} MB of memory for {cost.n_dof:,} "
+            f"unknowns, and {limit:,.0f} MB are at hand; {advice}"
         )
 
 

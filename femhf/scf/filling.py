@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import combinations, product
 
 from femhf.errors import InputError, unknown_choice
@@ -73,14 +74,28 @@ def _whole_shells(
     ]
 
 
-def splits_a_degenerate_shell(space: Space, levels: Levels, filling: Filling) -> bool:
+def _across_the_gap(levels: Levels, filling: Filling) -> Iterator[tuple[float, Label, Label]]:
+    """For each filled and each empty level of one spin: the step up, and their labels."""
     for spin in {spin for spin, _ in filling}:
         counts = {label: filling.get((spin, label), 0) for label in levels.energies}
-        filled = [e for label, n in counts.items() for e in levels.energies[label][:n]]
-        empty = [e for label, n in counts.items() for e in levels.energies[label][n:]]
-        if any(abs(energy - max(filled)) < DEGENERATE for energy in empty):
-            return True
-    return False
+        filled = [(e, k) for k, n in counts.items() for e in levels.energies[k][:n]]
+        empty = [(e, k) for k, n in counts.items() for e in levels.energies[k][n:]]
+        for (low, first), (high, second) in product(filled, empty):
+            yield float(high - low), first, second
+
+
+def splits_a_degenerate_shell(space: Space, levels: Levels, filling: Filling) -> bool:
+    if space.solver == "radial":  # its shells are whole, and any coincidence is an accident
+        return False
+    return any(abs(step) < DEGENERATE for step, *_ in _across_the_gap(levels, filling))
+
+
+def could_part_fill_a_shell(space: Space, levels: Levels, filling: Filling) -> bool:
+    """Whether moving one electron into or out of a degenerate shell might lower the energy."""
+    return any(
+        step < _DOUBT and max(map(space.degeneracy, labels)) > 1
+        for step, *labels in _across_the_gap(levels, filling)
+    )
 
 
 def describe(space: Space, filling: Filling) -> str:

@@ -124,7 +124,7 @@ class FixedPoint:
 
 def rounding_error(state: State) -> float:
     """What double precision leaves uncertain in the energy."""
-    return 2e-15 * sum(abs(term) for term in state.field.energy_terms.values())
+    return state.space.rounding * sum(abs(term) for term in state.field.energy_terms.values())
 
 
 def _combined(first: list[Array], factor: float, second: list[Array]) -> list[Array]:

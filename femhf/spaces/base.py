@@ -55,6 +55,7 @@ class PairGrid(Protocol):
 
 class Space(ABC):
     solver: ClassVar[str]
+    rounding: ClassVar[float] = 1.5e-14  # of the energy terms; seen between converged meshes
     variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
 
     def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import product
+from math import ceil
 
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.fem.axis import Axis, Quadrature, restriction
+from femhf.fem.axis import Axis, restriction
 from femhf.fem.exterior import Exterior
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
@@ -21,9 +22,9 @@ _IRREPS = {
     2: ["a1", "b2", "b1", "a2"],
     3: ["ag", "b1u", "b2u", "b3g", "b3u", "b2g", "b1g", "au"],
 }
-# The Poisson equation's error lowers the energy. With these extra orders the orbitals' error,
+# The Poisson equation's error lowers the energy. With a few extra orders the orbitals' error,
 # which raises it, always dominates. The potential outlasts the orbitals, so the ends need most.
-_EXTRA_ORDER, _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER = 1, 5, 12
+_EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER = 5, 12
 _EXTERIOR_ELEMENTS = range(3, 17)
 
 
@@ -109,7 +110,7 @@ class CartesianSpace(Space):
     @remembered
     def _poisson_modes(self, axis: Axis, parity: int) -> tuple[Array, Array]:
         """Eigenvalues, and the weighted modes at the grid points."""
-        orders = [order + (_EXTRA_ORDER if order > 8 else 0) for order in axis.orders]
+        orders = [e.order + min(ceil(2 * e.span), 3 if e.order < 10 else 1) for e in axis.elements]
         for end in (0, -1):
             orders[end] = max(axis.orders[end] + _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER)
         richer = axis.with_orders(orders)

@@ -20,6 +20,7 @@ _POLAR_POINTS = 7  # exact for three factors with l ≤ 3, 3 and 6
 
 class RadialSpace(Space):
     solver = "radial"
+    rounding = 8e-16
 
     @staticmethod
     def points_per_element(order: int) -> int:
@@ -96,9 +97,10 @@ class RadialSpace(Space):
         axis = self.axes[0]
         outside = np.zeros(axis.n_nodes)  # r·v falls as r^−k there, which fixes its slope
         outside[-1] = np.sqrt(k / axis.vertices[-1])
-        triangle = np.linalg.qr(np.vstack([self._laplacian_rows(k), outside])[:, 1:], mode="r")
-        loads = np.sqrt(4 * np.pi) * self.weights[:, None] * self._nodal_values[:, 1:]
-        return np.asarray(loads @ np.linalg.inv(triangle))
+        rows = np.vstack([self._laplacian_rows(k), outside])
+        modes = solve_modes(rows, self._radii.mass_rows(), restriction(axis.n_nodes, (True, False)))
+        loads = self.weights[:, None] * (self._nodal_values @ modes.nodal)
+        return np.asarray(loads * np.sqrt(4 * np.pi / modes.eigenvalues))
 
     def coulomb(self, channel: Label, density: Array) -> Array:
         factor = self._poisson_factor(channel[0])
