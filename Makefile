@@ -7,10 +7,12 @@ CORES ?= 8
 
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
+# Hundreds of short jobs import femhf, which must not be compiled anew by each.
+COMPILE := $(BIN)/python -m compileall -q femhf
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all install smoke validation benchmark test slurm-test lint format lock help
+.PHONY: all install smoke validation benchmark test test-slurm lint format lock help
 
 all: .venv/.core  ## run every study, ending in reports/index.html
 	$(SNAKEMAKE)
@@ -29,7 +31,7 @@ benchmark: .venv/.core  ## time femhf against PySCF
 test: .venv/.dev  ## run the tests; pass options to pytest in ARGS
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
-slurm-test: .venv/.slurm  ## run the smoke workflow on a one-node Slurm
+test-slurm: .venv/.slurm  ## run the smoke workflow on a one-node Slurm
 	bash tests/slurm/run.sh
 
 lint: .venv/.dev  ## check style, types and the workflow
@@ -57,8 +59,10 @@ help:  ## list these targets
 
 .venv/.core: pyproject.toml requirements.lock | .venv/pyvenv.cfg
 	$(INSTALL) --editable .
+	$(COMPILE)
 	@touch $@
 
 .venv/.dev .venv/.slurm: .venv/.%: pyproject.toml requirements.lock | .venv/pyvenv.cfg
 	$(INSTALL) --editable '.[$*]'
+	$(COMPILE)
 	@touch $@ .venv/.core
