@@ -50,11 +50,12 @@ def result_text(result: Result) -> str:
     def numbers(values: Iterable[float], digits: int = min(decimals, 8)) -> str:
         return "".join(f"{round(value, digits) + 0.0:{digits + 8}.{digits}f}" for value in values)
 
+    memory = result.peak_memory_mb
     lines = [
         headline,
         f"  = {result.energy * _ELECTRONVOLT:.{decimals - 2}f} eV",
-        f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}; "
-        f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {result.peak_memory_mb:.0f} MB",
+        f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}",
+        f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {memory:.0f} MB",
     ]
     if result.budget:
         lines += ["", f"{'Meshes':8}{'p':>4}{'box':>7}{'unknowns':>12}{'iterations':>12}    energy"]

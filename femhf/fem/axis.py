@@ -124,4 +124,4 @@ def restriction(n_nodes: int, fixed: tuple[bool, bool], parity: int | None = Non
     if parity is None:
         return identity[:, int(fixed[0]) : last]
     first = (n_nodes + parity) // 2
-    return np.sign(identity + (-1) ** parity * identity[::-1])[:, first:last]
+    return np.asarray(np.sign(identity + (-1) ** parity * identity[::-1])[:, first:last])

@@ -43,4 +43,4 @@ def _growing(first: float, length: float, widest: float) -> Array:
     edges = [0.0]
     while edges[-1] < length:
         edges.append(edges[-1] + min(max(first, 0.7 * edges[-1]), widest))
-    return np.array(edges) * length / edges[-1]
+    return np.asarray(np.array(edges) * length / edges[-1])

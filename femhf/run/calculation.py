@@ -67,7 +67,8 @@ class Calculation:
         return pose(self.molecule, self.options, solver, self.like)
 
     def _single_mesh(self, problem: Problem) -> Space:
-        return single_mesh(problem, self.like and pose(self.like, self.options, problem.solver))
+        like = pose(self.like, self.options, problem.solver) if self.like else None
+        return single_mesh(problem, like)
 
     def _coarse(self, start: Start | None) -> Coarse:
         for solver in solvers_to_try(self.molecule, self.options):

@@ -1,4 +1,4 @@
-"""Saved runs and checkpoints: a NumPy .npz file, read without pickle. docs/solve.md has the layout."""
+"""Saved runs and checkpoints: NumPy's .npz, read without pickle. See docs/solve.md."""
 
 import json
 import zipfile

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -47,16 +48,15 @@ def load_start(molecule: Molecule, options: Options) -> Start | None:
 def starting_blocks(start: Start, problem: Problem, space: Space) -> list[Block]:
     """The start's orbitals on a coarse mesh, through their values at its points."""
     values = _orbital_values(start, problem)
+
+    def on_mesh(spin: str, points: Array) -> Array:
+        return values(problem.frame.to_input(points), spin)
+
     return [
         block
         for spin, count in problem.electrons.items()
         if count
-        for block in projected(
-            space,
-            spin,
-            lambda points, s=spin: values(problem.frame.to_input(points), s),
-            count,  # type: ignore[misc]
-        )
+        for block in projected(space, spin, partial(on_mesh, spin), count)
     ]
 
 

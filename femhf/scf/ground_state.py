@@ -116,6 +116,6 @@ def projected(space: Space, spin: str, orbitals: OrbitalValues, count: int) -> l
             chosen.setdefault(label, []).append(vector / np.sqrt(share))
     if count:
         raise InputError(
-            f"the starting orbitals do not fit the {space.solver} solver's symmetry at this geometry"
+            f"the starting orbitals lack the {space.solver} solver's symmetry at this geometry"
         )
     return [Block(spin, label, np.array(vectors)) for label, vectors in sorted(chosen.items())]

@@ -64,7 +64,7 @@ class RadialSpace(Space):
 
     @cached_property
     def weights(self) -> Array:
-        return 4 * np.pi * self._radii.points**2 * self._radii.weights
+        return np.asarray(4 * np.pi * self._radii.points**2 * self._radii.weights)
 
     @cached_property
     def coordinates(self) -> tuple[Array, Array, Array]:

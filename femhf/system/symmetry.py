@@ -39,7 +39,7 @@ class Placement:
 def place(
     charges: Array, positions: Array, field: Array, frame: Frame, tolerance: float
 ) -> Placement:
-    """Find the frame's mirror planes that hold within `tolerance` (bohr); none if it is negative."""
+    """With the frame's mirror planes that hold within `tolerance` (bohr); none if negative."""
     local = frame.to_mesh(positions)
     mirrors = []
     for normal, along in zip(np.eye(3), frame.rotation @ field, strict=True):
@@ -71,7 +71,7 @@ def cheapest_frame(charges: Array, positions: Array, field: Array, tolerance: fl
 
     def is_mirror(normal: Array) -> bool:
         partners = _mirror_partners(charges, centred, normal, tolerance)
-        return partners is not None and _is_negligible(normal @ field, field)
+        return partners is not None and _is_negligible(float(normal @ field), field)
 
     def cost(normal: Array) -> float:
         return _axis_cost(centred @ normal, charges) / (2 if is_mirror(normal) else 1)
@@ -110,7 +110,7 @@ def _mirror_partners(
 
 
 def _candidate_directions(charges: Array, centred: Array, field: Array) -> Iterator[Array]:
-    """A mirror's normal joins two like nuclei, or is a principal axis, or is normal to the field."""
+    """A mirror's normal joins like nuclei, is a principal axis, or lies across the field."""
     yield from np.eye(3)
     principal = np.linalg.eigh((charges * centred.T) @ centred)[1].T
     yield from principal
@@ -137,13 +137,10 @@ def _distinct(vectors: Iterator[Array]) -> list[Array]:
 
 
 def _axis_cost(coordinates: Array, charges: Array) -> float:
-    """Roughly the unknowns: the logarithmic lengths of the elements, each counted a little extra."""
+    """Roughly the unknowns: the elements' logarithmic lengths, and a little for each vertex."""
     order = np.argsort(coordinates)
-    gaps = np.diff(coordinates[order])
-    pulls = (
-        10
-        * charges[order]
-        / (1 + 10 * charges[order] * abs(np.subtract.outer(coordinates[order], coordinates[order])))
-    ).max(axis=1)
+    x, cores = coordinates[order], 0.1 / charges[order]
+    gaps = np.diff(x)
+    pulls = 1 / (abs(np.subtract.outer(x, x)) + cores).min(axis=1)
     inner = np.log1p(gaps * pulls[:-1]) + np.log1p(gaps * pulls[1:]) + 0.7 * (gaps > 1e-4)
     return float(inner.sum() + np.log1p(12 * pulls[[0, -1]]).sum())

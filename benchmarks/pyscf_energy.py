@@ -1,0 +1,13 @@
+"""PySCF's energy with its default settings: GEOMETRY_IN_BOHR BASIS FITTED MEMORY_MB."""
+
+import json
+import sys
+
+from pyscf import gto, scf
+
+if __name__ == "__main__":
+    geometry, basis, fitted, memory = sys.argv[1:]
+    mole = gto.M(atom=geometry, unit="bohr", basis=basis, verbose=0, max_memory=float(memory))
+    solver = scf.RHF(mole).density_fit() if int(fitted) else scf.RHF(mole)
+    print(json.dumps({"energy": solver.kernel()}))
+    sys.exit(not solver.converged)
