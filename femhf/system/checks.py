@@ -15,9 +15,11 @@ CLOSEST_APPROACH = 0.005
 # In bohr. Farther out, rounding moves a nucleus by more than 1e-10.
 LARGEST_COORDINATE = 1e6
 
-# Bond lengths over sums of covalent radii run from 0.77 (N2) to 1.25 (F2, H2). A mistaken unit
+# Bond lengths over sums of covalent radii run from 0.77 (N2) to 1.25 (F2). A mistaken unit
 # scales them by 1.89, which is just more than the width of this window.
 _SHORTEST_BOND, _LONGEST_BOND = 0.7, 1.35
+# In ångström, so that the window holds H2 (0.74), H3+ (0.87) and H2+ (1.06).
+_RADIUS_AMONG_HYDROGENS = 0.41
 
 
 def check_positions(atoms: Sequence[Atom], positions: Array) -> None:
@@ -64,6 +66,8 @@ def unit_warnings(numbers: Sequence[int], positions: Array, unit: str) -> list[s
     if len(nuclei) < 2:
         return []
     radii = np.array([COVALENT_RADII[numbers[i]] for i in nuclei])
+    if max(numbers) == 1:
+        radii[:] = _RADIUS_AMONG_HYDROGENS
     distances = _distances(positions[nuclei]) * BOHR_IN_ANGSTROM
     stretch = (distances / np.add.outer(radii, radii)).min()
     shortest = f"the shortest distance is {distances.min():.4g} Å"

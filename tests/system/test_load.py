@@ -95,6 +95,12 @@ def test_a_wrong_unit_is_noticed_and_the_right_one_is_not(name):
     assert "--unit angstrom" in warned(in_angstrom, "bohr")
 
 
+def test_the_long_bonds_of_hydrogens_cations_raise_no_doubt():
+    assert load_molecule("H 0 0 0; H 0 0 0.87; H 0 0.75 0.43", charge=1).warnings == ()
+    assert load_molecule("H 0 0 0; H 0 0 1.06", charge=1, spin=1).warnings == ()
+    assert "--unit bohr" in load_molecule("H 0 0 0; H 0 0 2", charge=1, spin=1).warnings[0]
+
+
 def test_the_default_spin():
     assert "doublet" in load_molecule("Li").warnings[0]
     assert load_molecule("Li", spin=1).warnings == load_molecule("C").warnings == ()
