@@ -48,7 +48,7 @@ def _draw() -> None:
                 axes.loglog([run.cpu for run in runs], errors, marker=marker, label=label)
                 for run, error in zip(runs, errors, strict=True):
                     print(
-                        f"{name} {label:22} {error:8.1e} Ha {run.cpu:6.1f} s {run.memory_mb:6.0f} MB"
+                        f"{name} {label:22}{error:8.1e} Ha {run.cpu:6.1f} s {run.memory_mb:6.0f} MB"
                     )
             stated = [run.output["uncertainty"] for run in ours]
             times = [run.cpu for run in ours]

@@ -101,7 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.qcschema:
         from femhf.export.qcschema import write_qcschema
 
-        write_qcschema(result, arguments.qcschema)
+        write_qcschema(result, arguments.qcschema, calculation.options)
     return 0 if result.converged else 3
 
 

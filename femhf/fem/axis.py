@@ -68,7 +68,7 @@ class Axis:
         inner = [e.position(lobatto_nodes(e.order)[:-1])[0] for e in self.elements]
         return np.concatenate([*inner, [self.elements[-1].end]])
 
-    def _columns(self) -> Iterator[tuple[Element, slice]]:
+    def element_nodes(self) -> Iterator[tuple[Element, slice]]:
         first = 0
         for element in self.elements:
             yield element, slice(first, first + element.order + 1)
@@ -78,7 +78,7 @@ class Axis:
         """The nodal basis at any points, (points, nodes); zero beyond the ends."""
         values = np.zeros((len(points), self.n_nodes))
         unplaced = np.ones(len(points), dtype=bool)
-        for element, columns in self._columns():
+        for element, columns in self.element_nodes():
             inside = unplaced & (points >= element.start) & (points <= element.end)
             values[inside, columns] = lagrange_values(element.local(points[inside]), element.order)
             unplaced &= ~inside
@@ -89,7 +89,7 @@ class Axis:
         points, weights = np.empty((2, sum(counts)))
         values, slopes = np.zeros((2, sum(counts), self.n_nodes))
         first = 0
-        for (element, columns), count in zip(self._columns(), counts, strict=True):
+        for (element, columns), count in zip(self.element_nodes(), counts, strict=True):
             rows = slice(first, first + count)
             local, local_weights = gauss_rule(count)
             points[rows], jacobian = element.position(local)

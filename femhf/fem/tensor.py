@@ -31,11 +31,3 @@ def outer_sum(vectors: Sequence[Array]) -> Array:
 
 def outer_product(vectors: Sequence[Array]) -> Array:
     return reduce(np.multiply.outer, vectors)
-
-
-def at_points(rows: Sequence[Array], tensor: Array) -> Array:
-    """A tensor's values at scattered points, given each axis' functions there as (points, n)."""
-    partial = rows[0] @ tensor.reshape(rows[0].shape[1], -1)
-    for factor in rows[1:]:
-        partial = (factor[:, None, :] @ partial.reshape(len(factor), factor.shape[1], -1))[:, 0]
-    return np.asarray(partial[:, 0])

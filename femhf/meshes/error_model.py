@@ -13,8 +13,8 @@ from femhf.fem.element import Element
 from femhf.fem.polynomials import gauss_rule, legendre_values
 from femhf.system.shells import atomic_shells
 
-HIGHEST_ORDER = 56
-_POINTS = 96
+HIGHEST_ORDER = 88
+_POINTS = 120
 _STEP = 0.35
 _RATES = np.exp(np.arange(-2, 13, _STEP))
 

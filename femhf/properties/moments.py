@@ -45,10 +45,11 @@ def spin_squared(space: Space, blocks: list[Block]) -> float:
     up, down = ([block for block in blocks if block.spin == s] for s in ("alpha", "beta"))
     n_up, n_down = (sum(b.occupation(space) * len(b.vectors) for b in own) for own in (up, down))
     paired = sum(
-        space.degeneracy(a.label) * ((a.vectors @ space.overlap(b.label, b.vectors).T) ** 2).sum()
+        min(space.degeneracy(a.label), space.degeneracy(b.label))
+        * ((a.vectors @ space.overlap(b.label, b.vectors).T) ** 2).sum()
         for a in up
         for b in down
-        if a.label == b.label
+        if space.whole_shell(a.label) == space.whole_shell(b.label)
     )
     projection = (n_up - n_down) / 2
     return float(projection * (projection + 1) + max(n_down - paired, 0))

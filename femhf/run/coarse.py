@@ -1,6 +1,5 @@
 """The first solution: choose the solver, and find the ground state on its coarsest mesh."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from time import process_time
 
@@ -16,17 +15,19 @@ from femhf.scf.filling import (
     Filling,
     could_part_fill_a_shell,
     describe,
-    given_filling,
+    filling_with_half_shells,
     likely_fillings,
     splits_a_degenerate_shell,
 )
 from femhf.scf.ground_state import Search, filling_of
 from femhf.scf.guess import Levels, screened_levels, tilted
 from femhf.scf.iterate import Settings, Solution
+from femhf.scf.occupation import given_filling, names_fit
 from femhf.scf.orbitals import Block
 from femhf.spaces.base import Space
 
 _TOLERANCE = 2e-5  # hartree; enough to rank states and to leave a saddle point
+_EXCITED_LEVELS = 14  # within reach of a given occupation: up to hydrogen's 3d
 _SHAPES = {"radial": "spherical", "diatomic": "cylindrical"}
 
 
@@ -44,7 +45,8 @@ def solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> C
     started = process_time()
     options, molecule = problem.options, problem.molecule
     space, expected = problem.family.mesh(problem.first_margin, problem.family.coarse_error)
-    levels = screened_levels(space, problem.model, molecule.electrons, molecule.spin)
+    excited = _EXCITED_LEVELS if options.occupation and problem.solver != "3d" else 0
+    levels = screened_levels(space, problem.model, molecule.electrons, molecule.spin, excited)
     fillings = _fillings(problem, space, levels)
     if not fillings:
         return None
@@ -52,57 +54,84 @@ def solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> C
     if options.break_symmetry:
         by_spin = {"alpha": tilted(space, levels, 1), "beta": tilted(space, levels, -1)}
     search = Search(space, problem.model, by_spin, min(_TOLERANCE, expected / 100), settings)
-    # Where closed shells are within reach, as in C2, a determinant that part fills one is
-    # not the answer, whichever solver runs, but the user is told if it lies lower.
-    whole = [f for f in fillings if not splits_a_degenerate_shell(space, levels, f)]
-    closed = whole and molecule.spin == 0
-    broken = [f for f in fillings if closed and f not in whole]
-    starts = [search.blocks(filling) for filling in fillings if filling not in broken]
-    if start is not None:
-        # The guess's other fillings still compete, so a poor start cannot trap the run.
-        own = starting_blocks(start, problem, space)
-        if not options.occupation or filling_of(own) in fillings:
-            starts = [own, *(blocks for blocks in starts if filling_of(blocks) != filling_of(own))]
-    if options.occupation:
-        solution, lowest = search.converge(starts[0]), True
+    own = None if start is None else starting_blocks(start, problem, space)
+    halved = any(space.whole_shell(label) != label for _, label in fillings[0])
+    if options.occupation or halved:
+        starts = [own if own and filling_of(own) == fillings[0] else search.blocks(fillings[0])]
+        solution, warnings = search.converge(starts[0]), []
+        if halved and molecule.electrons > 1:
+            warnings.append(
+                f"the result is for {describe(space, fillings[0])} with a complex orbital in the "
+                "half-filled shell; the 3d solver's real orbitals give a slightly different state"
+            )
     else:
+        starts, broken = _competitors(problem, search, levels, fillings, own)
         solution, lowest = search.lowest(starts)
-    if not lowest and options.solver == "auto" and problem.solver != "3d":
-        return None
+        if not lowest and _may_hand_on(problem):
+            return None
+        warnings = _state_warnings(
+            problem, space, levels, filling_of(solution.state.blocks), lowest
+        )
+        if broken and solution.converged:
+            warnings += _lower_state_warning(search, solution, broken)
     filling = filling_of(solution.state.blocks)
     guess = next((s for s in starts if filling_of(s) == filling), solution.state.blocks)
     rung = rung_of(solution, problem.first_margin, expected, process_time() - started)
-    warnings = _state_warnings(problem, space, levels, filling, lowest)
-    if broken and solution.converged:
-        gain = solution.state.energy - search.converge(search.blocks(broken[0])).state.energy
-        if gain > _TOLERANCE:
-            warnings.append(
-                f"a determinant with a part-filled degenerate shell lies {gain:.2g} Ha lower; "
-                f'--occupation "{describe(space, broken[0])}" gives it'
-            )
     return Coarse(problem, solution, rung, guess, warnings)
 
 
-def _fillings(problem: Problem, space: Space, levels: Levels) -> Sequence[Filling]:
-    options = problem.options
-    may_hand_on = options.solver == "auto" and problem.solver != "3d"
-    if options.occupation:
-        try:
-            return [given_filling(space, levels, problem.electrons, options.occupation)]
-        except InputError as error:
-            if may_hand_on and str(error).startswith("unknown symmetry"):
-                return []
-            raise
+def _may_hand_on(problem: Problem) -> bool:
+    return problem.options.solver == "auto" and problem.solver != "3d"
+
+
+def _fillings(problem: Problem, space: Space, levels: Levels) -> list[Filling]:
+    if text := problem.options.occupation:
+        if _may_hand_on(problem) and not names_fit(space, text):
+            return []
+        return [given_filling(space, levels, problem.electrons, text)]
     fillings = likely_fillings(space, levels, problem.electrons)[0]
-    if may_hand_on and (not fillings or _may_be_lower_in_3d(problem, space, levels, fillings[0])):
-        return []
-    if not fillings:
-        raise InputError(
-            f"with charge {problem.molecule.charge} and spin {problem.molecule.spin} a degenerate "
-            f"shell is part filled, so the state is not {_SHAPES.get(problem.solver, 'bound')}; "
-            "use --solver auto, or give another --spin or an --occupation"
+    if _may_hand_on(problem):
+        return (
+            []
+            if fillings and _may_be_lower_in_3d(problem, space, levels, fillings[0])
+            else fillings
         )
-    return fillings
+    if fillings:
+        return fillings
+    if halved := filling_with_half_shells(space, levels, problem.electrons):
+        return [halved]
+    raise InputError(
+        f"with charge {problem.molecule.charge} and spin {problem.molecule.spin} a degenerate "
+        f"shell is part filled, which the {problem.solver} solver cannot hold; use --solver auto, "
+        "or give another --spin or an --occupation"
+    )
+
+
+def _competitors(
+    problem: Problem,
+    search: Search,
+    levels: Levels,
+    fillings: list[Filling],
+    own: list[Block] | None,
+) -> tuple[list[list[Block]], Filling | None]:
+    """The starts, and a filling that is barred from them.
+
+    Where closed shells are within reach, as in C2, a determinant that part fills one is not the
+    answer, whichever solver runs. The guess competes with a user's start, which may be poor.
+    """
+    whole = [f for f in fillings if not splits_a_degenerate_shell(search.space, levels, f)]
+    allowed = whole if whole and problem.molecule.spin == 0 else fillings
+    starts = [search.blocks(f) for f in allowed if not own or f != filling_of(own)]
+    return [own, *starts] if own else starts, next((f for f in fillings if f not in allowed), None)
+
+
+def _lower_state_warning(search: Search, solution: Solution, other: Filling) -> list[str]:
+    gain = solution.state.energy - search.converge(search.blocks(other)).state.energy
+    warning = (
+        f"a determinant with a part-filled degenerate shell lies {gain:.2g} Ha lower; "
+        f'--occupation "{describe(search.space, other)}" gives it'
+    )
+    return [warning] if gain > _TOLERANCE else []
 
 
 def _may_be_lower_in_3d(problem: Problem, space: Space, levels: Levels, best: Filling) -> bool:
@@ -120,8 +149,7 @@ def _state_warnings(
     warnings = []
     if not lowest:
         warnings.append(f"an empty orbital lies below a filled one; the result is for {state}")
-    options = problem.options
-    if options.occupation or options.break_symmetry:
+    if problem.options.break_symmetry:
         return warnings
     if splits_a_degenerate_shell(space, levels, filling):
         hint = "; another --spin may lie lower" if problem.molecule.spin == 0 else ""

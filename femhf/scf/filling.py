@@ -1,11 +1,9 @@
 """Which levels hold electrons. A filling counts the occupied vectors per spin and label."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from femhf.errors import InputError, unknown_choice
 from femhf.scf.guess import Levels
 from femhf.spaces.base import Label, Space
 
@@ -15,7 +13,6 @@ Filling = dict[tuple[str, Label], int]
 _DOUBT = 0.06
 DEGENERATE = 2e-3
 _MOST_FILLINGS = 4
-_GREEK = {"sigma": "σ", "pi": "π", "delta": "δ", "phi": "φ"}
 
 
 def likely_fillings(
@@ -40,7 +37,7 @@ def likely_fillings(
     ]
 
 
-def _ascending(space: Space, levels: Levels) -> list[tuple[float, Label, int]]:
+def ascending_shells(space: Space, levels: Levels) -> list[tuple[float, Label, int]]:
     return sorted(
         (float(energy), label, space.degeneracy(label))
         for label, energies in levels.energies.items()
@@ -53,7 +50,7 @@ def _whole_shells(
 ) -> list[tuple[float, Filling]]:
     if count == 0:
         return [(0.0, {})]
-    shells = _ascending(space, levels)
+    shells = ascending_shells(space, levels)
     singly = [energy for energy, _, copies in shells for _ in range(copies)]
     if len(singly) < count:
         return []
@@ -98,63 +95,36 @@ def could_part_fill_a_shell(space: Space, levels: Levels, filling: Filling) -> b
     )
 
 
-def describe(space: Space, filling: Filling) -> str:
-    """In the form that `given_filling` reads."""
-    words = []
-    for label in space.projectors:
-        both, alpha, beta = (
-            space.degeneracy(label) * filling.get((spin, label), 0)
-            for spin in ("both", "alpha", "beta")
-        )
-        if both + alpha + beta:
-            words.append(f"{space.name(label)}={2 * both if both else f'{alpha}/{beta}'}")
-    return " ".join(words)
-
-
-def given_filling(space: Space, levels: Levels, electrons: dict[str, int], text: str) -> Filling:
-    """Read electrons per symmetry, such as "sigma=10 pi=4", or "sigma=3/3 pi=2/0" by spin."""
+def filling_with_half_shells(space: Space, levels: Levels, electrons: dict[str, int]) -> Filling:
+    """The aufbau where it ends in one orbital of a pair; empty if the space cannot hold that."""
     filling: Counter[tuple[str, Label]] = Counter()
-    named: set[Label] = set()
-    for word in re.split(r"[\s,;]+", re.sub(r"\s*=\s*", "=", text.strip())):
-        match = re.fullmatch(r"([^=]+)=(\d+)(?:/(\d+))?", word)
-        if not match:
-            raise InputError(f'occupation {word!r} is not of the form "sigma=10" or "pi=2/0"')
-        labels = _labels_named(space, match[1])
-        if named & set(labels):
-            raise InputError(f"the occupation names {match[1]} twice")
-        named.update(labels)
-        up, down = (int(match[2]), int(match[3])) if match[3] else (int(match[2]) / 2,) * 2
-        if "both" in electrons and up != down:
-            raise InputError(f"occupation {word!r} has unpaired electrons; give --spin too")
-        shells = [label for _, label, _ in _ascending(space, levels) if label in labels]
-        for spin, count in zip(electrons, (up, down), strict=False):
-            whole, rest = divmod(count, space.degeneracy(labels[0]))
-            if rest:
-                raise InputError(
-                    f"occupation {word!r} part fills a shell; give each spin's whole shells as in "
-                    '"pi=2/0", or use --solver 3d'
-                )
-            if whole > len(shells):
-                raise InputError(f"occupation {word!r} reaches far above the ground state's levels")
-            filling.update((spin, label) for label in shells[: int(whole)])
-    held = [
-        sum(n * space.degeneracy(k) for (s, k), n in filling.items() if s == x) for x in electrons
-    ]
-    if held != list(electrons.values()):
-        given, needed = ([*counts, *counts][:2] for counts in (held, electrons.values()))
-        raise InputError(
-            f"the occupation holds {given[0]} + {given[1]} electrons of the two spins, but the "
-            f"system has {needed[0]} + {needed[1]}"
-        )
+    for spin, count in electrons.items():
+        for _, label, copies in ascending_shells(space, levels):
+            if count >= copies:
+                filling[spin, label] += 1
+            elif count > 0 and not (count == 1 and add_half_shell(space, filling, spin, label)):
+                return {}
+            count -= copies
     return dict(filling)
 
 
-def _labels_named(space: Space, name: str) -> list[Label]:
-    wanted = name.lower().replace("_", "")
-    for word, letter in _GREEK.items():
-        wanted = wanted.replace(word, letter)
-    names = {label: space.name(label) for label in space.projectors}
-    labels = [label for label, own in names.items() if own in (wanted, wanted + "g", wanted + "u")]
-    if not labels:
-        raise unknown_choice("symmetry", name, names.values())
-    return labels
+def add_half_shell(space: Space, filling: Filling, spin: str, label: Label) -> bool:
+    """Only as its spin's first orbital off the axis: it would split the pairs of any others."""
+    half = space.half_shell(label)
+    if half is None or spin == "both" or any(s == spin and k[0] for s, k in filling):
+        return False
+    filling[spin, half] = 1
+    return True
+
+
+def describe(space: Space, filling: Filling) -> str:
+    """In the form that `occupation.given_filling` reads."""
+    words = []
+    for label in space.projectors:
+        held: Counter[str] = Counter()
+        for (spin, own), count in filling.items():
+            held[spin] += count * space.degeneracy(own) * (space.whole_shell(own) == label)
+        both, alpha, beta = held["both"], held["alpha"], held["beta"]
+        if both + alpha + beta:
+            words.append(f"{space.name(label)}={2 * both if both else f'{alpha}/{beta}'}")
+    return " ".join(words)

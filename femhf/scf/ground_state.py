@@ -32,7 +32,7 @@ class Search:
 
     def blocks(self, filling: Filling) -> list[Block]:
         return [
-            Block(spin, label, self.levels[spin].vectors[label][:count])
+            Block(spin, label, self.levels[spin].vectors[self.space.whole_shell(label)][:count])
             for (spin, label), count in sorted(filling.items())
         ]
 

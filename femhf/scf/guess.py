@@ -32,15 +32,20 @@ class Levels:
     potential: Array
 
 
-def screened_levels(space: Space, model: Model, electrons: int, spin: int) -> Levels:
+def screened_levels(
+    space: Space, model: Model, electrons: int, spin: int, excited: int = 0
+) -> Levels:
+    """`excited` asks for about that many more empty levels."""
     neutral = float(space.nuclei.charges.sum())
     # An anion's extra electrons would not be bound by a local potential that they screen.
     screening = min(electrons, neutral) if electrons > 1 else 0
     density = _atomic_density(space)
     density *= screening / np.vdot(density, space.weights)
-    start = _atomic_functions(space, spare=2 + spin + max(0, electrons - int(neutral)))
+    start = _atomic_functions(
+        space, spare=2 + 2 * excited + spin + max(0, electrons - int(neutral))
+    )
     levels = _relaxed(space, _potential(space, model, density), start, iterations=0)
-    levels = _lowest(space, levels, (electrons + spin) // 2)
+    levels = _lowest(space, levels, (electrons + spin) // 2, _SPARE_LEVELS + excited)
     inputs, errors = [], []
     for cycle in range(30):
         levels = _relaxed(
@@ -129,13 +134,13 @@ def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iteratio
     return Levels(energies, vectors, potential)
 
 
-def _lowest(space: Space, levels: Levels, occupied: int) -> Levels:
+def _lowest(space: Space, levels: Levels, occupied: int, spare: int) -> Levels:
     """Enough levels for the electrons of one spin, and in each label one beyond those."""
     every = np.sort(
         np.concatenate([np.repeat(e, space.degeneracy(k)) for k, e in levels.energies.items()])
     )
     # The atomic functions misplace tight d and f shells, so the cut is generous.
-    cut = max(every[min(occupied + _SPARE_LEVELS, len(every)) - 1], every[occupied - 1] + 0.1)
+    cut = max(every[min(occupied + spare, len(every)) - 1], every[occupied - 1] + 0.1)
     kept = {label: int((e <= cut).sum()) + 1 for label, e in levels.energies.items()}
     return Levels(
         {label: e[: kept[label]] for label, e in levels.energies.items()},

@@ -45,7 +45,7 @@ def orthonormalised(space: Space, blocks: list[Block]) -> list[Block]:
 
 def transferred(blocks: list[Block], source: Space, target: Space) -> list[Block]:
     def interpolated(block: Block) -> Block:
-        return block.holding(target.interpolate(block.label, source, block.vectors))
+        return block.holding(target.transfer(block.label, source, block.vectors))
 
     return orthonormalised(target, spread(interpolated, blocks, target.weights.size))
 

@@ -17,6 +17,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.axis import Axis, Quadrature
 from femhf.fem.modes import Modes
+from femhf.fem.scattered import interpolate
 from femhf.fem.tensor import outer_sum, transform, transposed
 
 Label = tuple[int, ...]
@@ -94,6 +95,13 @@ class Space(ABC):
     def degeneracy(self, label: Label) -> int:
         """How many real orbitals one vector stands for."""
         return 1
+
+    def half_shell(self, label: Label) -> Label | None:
+        """The label of one orbital out of a degenerate pair, if the space can hold it alone."""
+        return None
+
+    def whole_shell(self, label: Label) -> Label:
+        return label
 
     @abstractmethod
     def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
@@ -191,6 +199,10 @@ class Space(ABC):
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
         """The real orbitals that a vector stands for, at (n, 3) points: (degeneracy, n)."""
 
+    def _at(self, label: Label, vector: Array, coordinates: Sequence[Array]) -> Array:
+        nodal = transform([modes.nodal for modes in self.modes(label)], vector)
+        return interpolate(self.axes, nodal, coordinates)
+
     @property
     @abstractmethod
     def margin(self) -> float:
@@ -213,7 +225,7 @@ class Space(ABC):
     def from_nodal(self, label: Label, nodal: Array) -> Array:
         return transform([modes.from_unknowns for modes in self.modes(label)], nodal).ravel()
 
-    def interpolate(self, label: Label, source: "Space", vectors: Array) -> Array:
+    def transfer(self, label: Label, source: "Space", vectors: Array) -> Array:
         """Vectors of another mesh in the same coordinates; exact if this mesh contains it."""
         matrices = [
             new.from_unknowns @ (old_axis.basis(new_axis.nodes[new.free_nodes]) @ old.nodal)

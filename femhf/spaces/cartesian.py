@@ -12,7 +12,7 @@ from femhf.fem.axis import Axis, restriction
 from femhf.fem.exterior import Exterior
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
-from femhf.fem.tensor import at_points, outer_product, outer_sum, transform, transposed
+from femhf.fem.tensor import outer_product, outer_sum, transform, transposed
 from femhf.spaces.base import Label, Nuclei, Space, remembered
 
 # Mulliken's names by number of mirrors, for the parities in the order of the mirrored axes.
@@ -158,15 +158,7 @@ class CartesianSpace(Space):
         return self._exterior[2]
 
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
-        values = np.empty((1, len(points)))
-        for start in range(0, len(points), 4096):
-            chunk = points[start : start + 4096]
-            rows = []
-            for axis, modes, where in zip(self.axes, self.modes(label), chunk.T, strict=True):
-                distinct, index = np.unique(where, return_inverse=True)
-                rows.append((axis.basis(distinct) @ modes.nodal)[index])
-            values[0, start : start + 4096] = at_points(rows, vector)
-        return values
+        return self._at(label, vector, list(points.T))[None]
 
     @cached_property
     def margin(self) -> float:

@@ -110,7 +110,7 @@ class RadialSpace(Space):
         axis = self.axes[0]
         # u/r has a limit at the nucleus; this close, neither rounding nor the cusp shows in it.
         radii = np.maximum(np.linalg.norm(points, axis=1), 1e-6 * axis.nodes[1])
-        radial = axis.basis(radii) @ (self.modes(label)[0].nodal @ vector) / radii
+        radial = self._at(label, vector, [radii]) / radii
         return np.asarray(radial * _real_harmonics(label[0], points / radii[:, None]))
 
     @property

@@ -1,7 +1,8 @@
 """Prolate spheroidal coordinates about two centres at z = ∓a.
 
 z = a·cosh μ·sin θ and ρ = a·sinh μ·cos θ. The Laplacian, the volume element and the nuclear
-attraction are all smooth and separable in μ and θ. A label is (|m|, parity in z).
+attraction are all smooth and separable in μ and θ. A label is (|m|, parity in z), and stands for
+both of ±m. With a third entry it stands for the complex orbital of +m alone.
 """
 
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.axis import Axis, Quadrature, restriction
 from femhf.fem.modes import Modes, solve_modes
-from femhf.fem.tensor import at_points, outer_sum, transform, transposed
+from femhf.fem.tensor import outer_sum, transform, transposed
 from femhf.spaces.base import Label, Nuclei, Space, remembered
 from femhf.spaces.rotations import AZIMUTHS, about_z
 
@@ -47,19 +48,27 @@ class SpheroidalSpace(Space):
             (m, parity): np.outer(
                 (-1.0) ** (parity * np.array(self._parities)), np.cos(m * AZIMUTHS)
             ).ravel()
-            * np.sqrt(self.degeneracy((m,)))
+            * np.sqrt(self.degeneracy((m, parity)))
             / len(self.operations)
             for m, parity in product(range(len(_SHELLS)), self._parities)
         }
 
     def name(self, label: Label) -> str:
-        return _SHELLS[label[0]] + ("gu"[sum(label) % 2] if self.axes[1].mirrored else "")
+        return _SHELLS[label[0]] + ("gu"[sum(label[:2]) % 2] if self.axes[1].mirrored else "")
 
     def degeneracy(self, label: Label) -> int:
-        return 2 if label[0] else 1
+        return 2 if label[0] and len(label) == 2 else 1
+
+    def half_shell(self, label: Label) -> Label | None:
+        return (*label, 1)
+
+    def whole_shell(self, label: Label) -> Label:
+        return label[:2]
 
     def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
         orders = sorted({abs(first[0] - second[0]), first[0] + second[0]})
+        if len(first) == len(second) == 3:
+            orders = orders[:1]
         return [((m, first[1] ^ second[1]), 1 / len(orders)) for m in orders]
 
     @cached_property
@@ -109,7 +118,7 @@ class SpheroidalSpace(Space):
 
     @remembered
     def modes(self, label: Label) -> Sequence[Modes]:
-        return self._radial_modes(self.axes[0], label[0]), self._angular_modes(*label)
+        return self._radial_modes(self.axes[0], label[0]), self._angular_modes(*label[:2])
 
     @remembered
     def grid_matrices(self, label: Label) -> Sequence[Array]:
@@ -167,9 +176,8 @@ class SpheroidalSpace(Space):
         # z + iρ = cosh(μ + i·(π/2 − θ)), which stays accurate next to the axis.
         angles = np.arccosh(z + 1j * np.hypot(x, y))
         where = angles.real, np.clip(np.pi / 2 - angles.imag, -np.pi / 2, np.pi / 2)
-        triples = zip(self.axes, self.modes(label), where, strict=True)
-        values = at_points([axis.basis(at) @ modes.nodal for axis, modes, at in triples], vector)
-        if label[0] == 0:
+        values = self._at(label, vector, where)
+        if self.degeneracy(label) == 1:  # of a complex orbital, its modulus
             return values[None]
         phase = label[0] * np.arctan2(y, x)
         return np.asarray(np.sqrt(2) * values * np.array([np.cos(phase), np.sin(phase)]))

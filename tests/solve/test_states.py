@@ -1,0 +1,122 @@
+"""Which state is found, and what is said when that is in doubt."""
+
+import pytest
+
+from femhf import InputError, solve
+from femhf.reference.gaussian import solve_gaussian
+from femhf.scf import iterate
+from femhf.scf.filling import likely_fillings
+from femhf.system.load import load_molecule
+
+OZONE = "O 0 0 0; O 0 1.089 0.667; O 0 -1.089 0.667"
+
+
+def said(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("solver", ["diatomic", "3d"])
+def test_nitrogen_fills_its_pi_shell(solver):
+    result = solve("N2", solver=solver, precision=1e-3)
+    assert result.energy == pytest.approx(-108.993826, abs=1e-3)
+    assert result.warnings == []
+
+
+def test_a_wrong_filling_is_noticed_and_mended(monkeypatch):
+    def excited(space, levels, electrons):
+        [filling], excess = likely_fillings(space, levels, electrons)
+        filling["both", (0, 0)] -= 1
+        filling["both", (0, 1)] = 1
+        return [{key: count for key, count in filling.items() if count}], excess
+
+    monkeypatch.setattr("femhf.run.coarse.likely_fillings", excited)
+    assert solve("H2").energy == pytest.approx(-1.1336296, abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["diatomic", "3d"])
+def test_stretched_hydrogen(solver):
+    stretched = {"system": "H 0 0 0; H 0 0 8", "unit": "bohr", "solver": solver}
+    assert solve(**stretched).energy == pytest.approx(-0.7865, abs=1e-4)
+    broken = solve(**stretched, break_symmetry=True)
+    assert broken.energy == pytest.approx(-1, abs=2e-5)
+    assert broken.s_squared == pytest.approx(1, abs=1e-3)
+
+
+def test_a_needless_symmetry_breaking_heals():
+    result = solve("H2", break_symmetry=True, precision=1e-8)
+    assert result.energy == pytest.approx(-1.1336295715, abs=1e-8)
+    assert result.s_squared == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize(("system", "spin", "gap"), [(OZONE, 0, 0.03), ("OH", 1, 0.015)])
+def test_the_limit_lies_a_little_below_a_gaussian_basis(system, spin, gap):
+    gaussian = solve_gaussian(load_molecule(system, spin=spin), "cc-pvtz", density_fit=True)
+    result = solve(system, spin=spin, precision=1e-2)
+    assert result.converged
+    assert 0 < gaussian.energy - result.energy < gap
+
+
+def test_the_descent_alone_finds_the_same_solution(monkeypatch):
+    system = {"system": "Li 0 0 0; H 0 0 5", "precision": 1e-8}
+    expected = solve(**system).energy
+    monkeypatch.setattr(iterate, "_astray", lambda *_: True)
+    result = solve(**system)
+    assert result.converged
+    assert result.energy == pytest.approx(expected, abs=1e-9)
+
+
+def test_an_unbound_anion_claims_no_precision():
+    result = solve("O", charge=-2)
+    assert (result.converged, result.uncertainty) == (False, None)
+    assert said(result, "unbound")
+
+
+@pytest.mark.parametrize("system", ["O2", "C"])
+def test_a_part_filled_shell_is_named(system):
+    assert said(solve(system, spin=0, precision=1e-2), "degenerate shell is part filled")
+
+
+@pytest.mark.parametrize(
+    ("system", "spin"),
+    [("C", 2), ("O", 2), ("O2", 2), ("C 0 0 0; C 0 0 1.243", 0), ("Li 0 0 0; O 0 0 1.69", 1)],
+)
+def test_auto_gives_the_state_that_three_dimensions_give(system, spin):
+    auto, full = (solve(system, spin=spin, solver=s, precision=1e-3) for s in ("auto", "3d"))
+    assert auto.energy == pytest.approx(full.energy, abs=1e-3)
+    assert auto.s_squared == pytest.approx(full.s_squared, abs=1e-3)
+
+
+def test_a_solver_without_the_states_symmetry_refuses():
+    for system, solver in (("N 0 0 0; O 0 0 1.15", "diatomic"), ("C", "radial")):
+        with pytest.raises(InputError, match="part filled"):
+            solve(system, solver=solver)
+
+
+def test_a_half_filled_pi_shell_is_complex_in_two_dimensions_and_says_so():
+    planar, full = (solve("OH", solver=solver, precision=1e-3) for solver in ("diatomic", "auto"))
+    assert (said(planar, "complex orbital"), full.solver) == (True, "3d")
+    assert 1e-3 < planar.energy - full.energy < 1e-2
+    assert planar.s_squared == pytest.approx(0.755, abs=3e-3)
+    assert planar.virial_ratio == pytest.approx(2, abs=3e-3)
+
+
+def test_a_given_occupation():
+    ground = solve("N2", occupation="sigma=10 pi=4")
+    assert ground.energy == pytest.approx(-108.9938256, abs=1e-6)
+    triplet = solve("H2", spin=2, occupation="σg=1/0, sigma_u=1/0")
+    assert [orbital["label"] for orbital in triplet.orbitals] == ["1σg", "1σu"]
+    assert solve("H2", occupation="sigma_u=2").energy > triplet.energy
+
+
+@pytest.mark.parametrize(("label", "energy"), [("pi_u", -0.4287718), ("delta_g", -0.2127327)])
+def test_pi_and_delta_levels_of_the_hydrogen_ion(label, energy):
+    """Madsen and Peek, At. Data 2, 171 (1971), at R = 2; their electronic energies."""
+    result = solve("H2+", occupation=f"{label}=1/0", solver="diatomic", precision=1e-8)
+    assert result.orbital_energies[0] == pytest.approx(energy, abs=1e-7)
+
+
+def test_a_ghost_atom_adds_nothing():
+    for solver in ("auto", "diatomic"):
+        result = solve("He 0 0 0; @He 0 0 1", solver=solver, precision=1e-8)
+        assert result.energy == pytest.approx(-2.861679996, abs=1e-8)
+        assert result.energy_terms["nuclear_repulsion"] == 0

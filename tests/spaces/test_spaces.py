@@ -1,0 +1,96 @@
+"""Every space against hydrogen's closed forms, and every energy term against its operator."""
+
+import numpy as np
+import pytest
+
+from femhf.meshes.families import CartesianFamily, DiatomicFamily, RadialFamily
+from femhf.scf.fock import MeanField, Model
+from femhf.scf.guess import screened_levels, symmetry_parts
+from femhf.scf.orbitals import Block, orthonormalised, transferred
+from femhf.spaces.base import Nuclei
+
+ORIGIN = Nuclei(np.ones(1), np.zeros((1, 3)))
+FOCUS = Nuclei(np.array([1.0, 0.0]), np.array([[0, 0, -0.6], [0, 0, 0.6]]))
+FAMILIES = {
+    "radial": RadialFamily(ORIGIN, [True] * 3, 1e-7),
+    "diatomic": DiatomicFamily(FOCUS, [True, True, False], 1e-7),
+    "3d": CartesianFamily(ORIGIN, [True, True, False], 1e-7),
+}
+
+
+@pytest.fixture(params=FAMILIES)
+def family(request):
+    return FAMILIES[request.param]
+
+
+def hydrogen_orbital(space, shape):
+    centre = space.nuclei.positions[0]
+    [(label, vectors)] = symmetry_parts(space, lambda at: shape(*(at - centre).T)[None]).items()
+    return label, vectors
+
+
+def one_s(x, y, z):
+    return np.exp(-np.sqrt(x * x + y * y + z * z)) / np.sqrt(np.pi)
+
+
+def test_hydrogens_energy_terms(family):
+    space = family.mesh(22, 1e-8)[0]
+    label, vectors = hydrogen_orbital(space, one_s)
+    terms = MeanField(space, Model(), [Block("alpha", label, vectors)]).energy_terms
+    exact = {"kinetic": 0.5, "nuclear_attraction": -1, "hartree": 5 / 16, "exchange": -5 / 16}
+    assert terms == pytest.approx(exact | {"correlation": 0, "field": 0}, abs=3e-7)
+
+
+def test_the_exchange_of_1s_and_2p(family):
+    """G¹(1s, 2p)/3 = 112/6561 for hydrogen; this one takes a dipolar Poisson channel."""
+    space = family.mesh(45, 1e-8)[0]
+    axis = 2 if space.solver == "radial" else 0
+
+    def two_p(*at):
+        return at[axis] * np.exp(-np.linalg.norm(at, axis=0) / 2) / np.sqrt(32 * np.pi)
+
+    (s, [first]), (p, [second]) = (hydrogen_orbital(space, shape) for shape in (one_s, two_p))
+    pair = space.to_grid(s, first) * space.to_grid(p, second)
+    exchange = sum(w * np.vdot(space.coulomb(k, pair), pair) for k, w in space.channels(s, p))
+    assert exchange == pytest.approx(112 / 6561, abs=2e-7)
+
+
+def test_orbitals_keep_their_values_on_a_finer_mesh(family):
+    coarse, fine = (family.mesh(14, error)[0] for error in (1e-5, 1e-7))
+    label, vectors = hydrogen_orbital(coarse, one_s)
+    [block] = transferred([Block("both", label, vectors)], coarse, fine)
+    points = np.random.default_rng(0).normal(size=(50, 3))
+    values = fine.evaluate(label, block.vectors[0], points)[0]
+    assert values == pytest.approx(coarse.evaluate(label, vectors[0], points)[0], abs=1e-5)
+    assert values == pytest.approx(one_s(*(points - coarse.nuclei.positions[0]).T), abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["hf", "xalpha", "lda"])
+@pytest.mark.parametrize("spins", [("both",), ("alpha", "beta")])
+def test_the_operator_is_the_derivative_of_the_energy(family, method, spins):
+    nuclei = Nuclei(10 * family.nuclei.charges, family.nuclei.positions)
+    space = type(family)(nuclei, family.mirrors, 1e-4).mesh(9, 0.03)[0]
+    model = Model(method, 0.7, (0, 0, 0 if space.solver == "radial" else 0.01))
+    levels = screened_levels(space, Model(), 10, 0)
+    rng = np.random.default_rng(3)
+    blocks = [
+        Block(spin, label, vectors[: 1 + (spin == "alpha")])
+        for spin in spins
+        for label, vectors in levels.vectors.items()
+    ]
+    # Steps that keep the norms to first order, as the constant of the kernel assumes.
+    steps = []
+    for block in (blocks := orthonormalised(space, blocks)):
+        noise = rng.normal(size=block.vectors.shape) * block.vectors
+        steps.append(noise - (noise @ space.overlap(block.label, block.vectors).T) @ block.vectors)
+
+    def energy(length):
+        moved = [b.holding(b.vectors + length * s) for b, s in zip(blocks, steps, strict=True)]
+        return MeanField(space, model, moved).energy
+
+    field = MeanField(space, model, blocks)
+    triples = list(zip(blocks, field.applied, steps, strict=True))
+    slope = sum(2 * block.occupation(space) * np.vdot(f, s) for block, f, s in triples)
+    assert (energy(1e-6) - energy(-1e-6)) / 2e-6 == pytest.approx(slope, rel=1e-6, abs=1e-6)
+    for block, applied, _ in triples:
+        assert field.apply(block.spin, block.label, block.vectors) == pytest.approx(applied)
