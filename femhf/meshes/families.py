@@ -42,7 +42,7 @@ class Family(ABC):
 class UniformOrderFamily(Family):
     """Smooth solutions on fixed elements: each order gains a like factor."""
 
-    safety = 20.0
+    safety = 50.0
     typical_scale = 0.01
     _GAIN = 8.0
     _ORDERS = range(5, 25)

@@ -80,7 +80,7 @@ def test_too_few_iterations(capsys, line):
         ("He --h 1e-5", "nodes"),
         ("CH4 --h 0.001", "MB of memory"),
         ("CH4 --h 0.2 --xmax 1", "does not hold the nuclei"),
-        ("Kr --h 50 --p 1", "fewer unknowns than orbitals"),
+        ("Xe --h 50 --p 1", "fewer unknowns than orbitals"),
         ("H2O --solver diatomic", "at most two nuclei"),
         ("H2 --solver radial", "one nucleus"),
         ("H2 --solver diatomic --field 0.01 0 0", "along the bond"),

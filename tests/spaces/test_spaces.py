@@ -6,6 +6,7 @@ import pytest
 from femhf.meshes.families import CartesianFamily, DiatomicFamily, RadialFamily
 from femhf.scf.fock import MeanField, Model
 from femhf.scf.guess import screened_levels, symmetry_parts
+from femhf.scf.iterate import Settings, converge
 from femhf.scf.orbitals import Block, orthonormalised, transferred
 from femhf.spaces.base import Nuclei
 
@@ -36,7 +37,8 @@ def one_s(x, y, z):
 def test_hydrogens_energy_terms(family):
     space = family.mesh(22, 1e-8)[0]
     label, vectors = hydrogen_orbital(space, one_s)
-    terms = MeanField(space, Model(), [Block("alpha", label, vectors)]).energy_terms
+    solution = converge(space, Model(), [Block("alpha", label, vectors)], 1e-15, Settings())
+    terms = solution.state.field.energy_terms
     exact = {"kinetic": 0.5, "nuclear_attraction": -1, "hartree": 5 / 16, "exchange": -5 / 16}
     assert terms == pytest.approx(exact | {"correlation": 0, "field": 0}, abs=3e-7)
 
