@@ -99,8 +99,7 @@ def by_least_squares(ladder: Ladder) -> Candidate | None:
     from scipy.special import stdtrit
 
     count = len(ladder)
-    drift = np.diff(running_orders(ladder.log_h[-6:], ladder.y[-6:]))
-    if len(drift) > 1 and abs(np.sign(drift).sum()) == len(drift):
+    if _drifts(ladder[-6:]):
         return None  # an order that drifts one way is no noise: the residuals would hide a bias
     whole = _fit(ladder)
     trimmed = _fit(ladder[max(1, count // 4) :])
@@ -142,6 +141,25 @@ def by_oscillation(ladder: Ladder) -> Candidate | None:
     correction = remainder(second, ladder.log_h[-2] - ladder.log_h[-1], order)
     uncertainty = abs(correction) + max(2 * abs(second), abs(correction)) + ladder.resolution
     return Candidate("richardson", float(ladder.y[-1] + correction), uncertainty, order, 3)
+
+
+def spread_to_fit(ladder: Ladder, chosen: Candidate) -> float:
+    """How far a fit that keeps the coarse points lies from `chosen`, with its standard error.
+
+    Where the order drifts one way, a higher term explains the distance, and it does not count.
+    Nor does it beyond Roache's band, for then the coarse points are simply not asymptotic.
+    """
+    recent = ladder[-8:]
+    fit = None if len(recent) < 5 or _drifts(recent) else _fit(recent)
+    if fit is None:
+        return 0.0
+    band = 1.25 * abs(chosen.limit - float(ladder.y[-1]))
+    return min(abs(fit[0] - chosen.limit) + (fit[1] or 0.0), band)
+
+
+def _drifts(ladder: Ladder) -> bool:
+    changes = np.diff(running_orders(ladder.log_h, ladder.y))
+    return len(changes) > 1 and bool(abs(np.sign(changes).sum()) == len(changes))
 
 
 def is_flat(ladder: Ladder) -> bool:

@@ -57,9 +57,8 @@ def _behaviour(ladder: Ladder, chosen: Candidate) -> list[str]:
         )
     elif not warnings and len(orders) > 1 and not _settled(orders[-3:]):
         listed = ", ".join(f"{order:.3g}" for order in orders[-3:] if np.isfinite(order))
-        warnings.append(
-            f"the data are not yet asymptotic, or are noisy: the observed order goes {listed}"
-        )
+        evidence = f": the observed order goes {listed}" if "," in listed else ""
+        warnings.append(f"the data are not yet asymptotic, or are noisy{evidence}")
     return warnings
 
 

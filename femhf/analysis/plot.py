@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullLocator
 
 from femhf.analysis.result import Extrapolation
 from femhf.analysis.variable import log_spacing
@@ -28,8 +28,8 @@ def save_plot(found: Extrapolation, path: str | Path) -> None:
             # Over a short range a log axis has too few decades to label.
             if len(found.x) <= 6 or max(found.x) < 30 * min(found.x):
                 ticks = found.x[:: 1 + (len(found.x) - 1) // 6]
-                values.set_xticks(ticks, [f"{x:.6g}" if x > 99 else f"{x:.3g}" for x in ticks])
-                values.xaxis.set_minor_formatter(NullFormatter())
+                values.set_xticks(ticks, [f"{x:.6g}" if x >= 1 else f"{x:.2g}" for x in ticks])
+                values.xaxis.set_minor_locator(NullLocator())
         for axes in (values, errors):
             axes.set_xlabel(literal(found.x_name or found.variable))
             axes.legend()

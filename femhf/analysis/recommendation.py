@@ -11,6 +11,7 @@ from femhf.analysis.candidates import (
     by_oscillation,
     by_richardson,
     is_flat,
+    spread_to_fit,
 )
 
 # A choice among many finds some small uncertainty by luck, so the less usual ones must win clearly.
@@ -56,6 +57,7 @@ def _best(ladder: Ladder) -> Candidate:
         key=lambda one: one.uncertainty * (_STRIDE_HANDICAP if one.stride > 1 else 1),
         default=fallback,
     )
+    best = replace(best, uncertainty=max(best.uncertainty, spread_to_fit(ladder, best)))
     if best.uncertainty <= fallback.uncertainty:
         return best
     # The finest value's bound also bounds a limit near it, which is still the better guess.

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from femhf.errors import InputError
 from femhf.textfile import parse_number
 
+_MOST_LINES = 100_000  # half a minute's work; a longer file is no convergence table
 # In the order of preference: a semicolon or a tab outranks the decimal commas beside it.
 _DELIMITERS = (";", "\t", "|", "&", ",", " ")
 _RULE = re.compile(r"[\s|:+=_-]*-{3}[\s|:+=_-]*|[\s=_]+|\s*(\\(hline|\w+rule|begin|end)\b.*)?")
@@ -41,21 +42,30 @@ class Table:
 
     def numbers(self, column: int) -> list[float]:
         """NaN stands for a cell that is empty or says that its run failed."""
-        return [self._number(line, column) for line in self.lines]
+        mark = self._column_mark(column)
+        return [self._number(line, column, mark) for line in self.lines]
 
     def resolution(self, column: int) -> float | None:
         """One unit of the last decimal written, so that trailing zeros count."""
-        plain = [_plain(line.cells[column], self._mark(line, column)) for line in self.lines]
+        mark = self._column_mark(column) or "."
+        cells = [line.cells[column] for line in self.lines]
+        plain = [_plain(cell, _evident_mark(cell) or mark) for cell in cells]
         decimals = [cell for cell in plain if re.fullmatch(r"[+-]?\d*\.\d+(e[+-]?\d{1,3})?", cell)]
         if len(decimals) < len(plain) / 2:
             return None
         return 10.0 ** min(int(Decimal(cell).as_tuple().exponent) for cell in decimals)
 
-    def _number(self, line: Line, column: int) -> float:
+    def _number(self, line: Line, column: int, column_mark: str | None) -> float:
         cell = line.cells[column]
         if _MISSING.fullmatch(cell):
             return math.nan
-        value = _value(cell, self._mark(line, column))
+        mark = _evident_mark(cell) or column_mark
+        if mark is None and _GROUPED[","].fullmatch(cell):
+            raise InputError(
+                f"line {line.number}: the comma in {cell!r} may mark decimals or thousands; "
+                "say which with --decimal comma or --decimal point"
+            )
+        value = _value(cell, mark or ".")
         if value is None:
             raise InputError(
                 f"line {line.number}: {cell[:40]!r} in column {self.names[column]!r} is not a "
@@ -63,25 +73,18 @@ class Table:
             )
         return value
 
-    def _mark(self, line: Line, column: int) -> str:
-        """The decimal mark of a cell. Only one such as 1,089 needs the rest of the table."""
-        cell = line.cells[column]
-        if own := _evident_mark(cell):
-            return own
-        if not re.search("[.,]", cell):
-            return "."
-        in_column = {_evident_mark(other.cells[column]) for other in self.lines} - {None}
-        mark = in_column.pop() if len(in_column) == 1 else self.decimal
-        if mark is None and "," in cell:
-            raise InputError(
-                f"line {line.number}: the comma in {cell!r} may mark decimals or thousands; "
-                "say which with --decimal comma or --decimal point"
-            )
-        return mark or "."
+    def _column_mark(self, column: int) -> str | None:
+        """The decimal mark for a cell such as 1,089: its neighbours', or else the table's."""
+        marks = {_evident_mark(line.cells[column]) for line in self.lines} - {None}
+        return marks.pop() if len(marks) == 1 else self.decimal
 
 
 def parse_table(text: str, decimal: str | None = None) -> Table:
     """The table in `text`, below any title and above any footnote."""
+    if (count := text.count("\n")) > _MOST_LINES:
+        raise InputError(
+            f"it has {count:,} lines, and {_MOST_LINES:,} are read at most; thin it out"
+        )
     raw = dict(enumerate(text.split("\n"), start=1))
     comments = {n: line.strip()[1:] for n, line in raw.items() if re.match(r"\s*[#%](?!N/A)", line)}
     content = {

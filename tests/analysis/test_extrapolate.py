@@ -37,6 +37,14 @@ def test_the_uncertainty_covers_what_a_standard_error_misses():
     assert abs(found.limit + 14.573) < found.uncertainty
 
 
+def test_an_irregular_order_brings_in_the_spread_to_the_fit():
+    """Beryllium on Braun's meshes, n = 3…8, where the finest three points alone mislead."""
+    energies = [-14.39776582, -14.53192460, -14.56070902, -14.56800812, -14.57041982, -14.57136281]
+    found = extrapolate(6 / np.arange(3, 9) ** 2, energies)
+    assert all(abs(one.limit - found.limit) < found.uncertainty for one in found.estimates.values())
+    assert abs(found.limit + 14.573023168) < found.uncertainty < 2e-3
+
+
 def test_changes_of_a_ten_billionth_of_the_value_lose_nothing():
     found = extrapolate(H[:4], -108.99 * (1 + 1e-10 * H[:4] ** 2))
     assert found.order == pytest.approx(2, abs=1e-3)

@@ -131,6 +131,7 @@ def test_three_exact_points_and_a_flat_table_never_give_a_zero_uncertainty(run):
     ("text", "options", "message"),
     [
         ("", [], "no table found"),
+        pytest.param("1,2\n" * 10**6, [], "1,000,000 lines", id="a million rows"),
         ("h,energy\n", [], "no table found"),
         (PLAIN.replace("-1.96", "-1.9G"), [], "line 3: '-1.9G' in column 'energy'"),
         (PLAIN.replace("-1.84", "-l.84"), [], "line 2: '-l.84'"),
