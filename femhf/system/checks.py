@@ -71,6 +71,8 @@ def unit_warnings(numbers: Sequence[int], positions: Array, unit: str) -> list[s
     distances = _distances(positions[nuclei]) * BOHR_IN_ANGSTROM
     stretch = (distances / np.add.outer(radii, radii)).min()
     shortest = f"the shortest distance is {distances.min():.4g} Å"
+    if stretch < _SHORTEST_BOND * BOHR_IN_ANGSTROM / 2:
+        return [f"{shortest}: is an atom or a whole geometry given twice, or is the unit nm?"]
     if stretch < _SHORTEST_BOND:
         hint = "are they in ångström (--unit angstrom)?" if unit == "bohr" else "check their unit"
         return [f"{shortest}, too short for a bond. The coordinates were read as {unit}: {hint}"]

@@ -21,7 +21,7 @@ from femhf.system.geometry import (
     require_symbol,
 )
 from femhf.system.rows import Row, read_atoms
-from femhf.system.xyz import read_stated
+from femhf.system.xyz import read_stated, read_totals
 
 _Lines = list[tuple[int, str]]  # with their numbers in the file
 _VALENCES = {"C": 4, "N": 3, "O": 2, "F": 1, "Si": 4, "P": 3, "S": 2, "Cl": 1}
@@ -35,13 +35,9 @@ def from_ase(atoms: Any) -> Geometry:
     geometry = _geometry(atoms, [f"atom {i + 1}" for i in range(len(atoms))])
     totals = {
         "charge": float(atoms.get_initial_charges().sum()),
-        "spin": abs(float(atoms.get_initial_magnetic_moments().sum())),
+        "spin": float(atoms.get_initial_magnetic_moments().sum()),
     }
-    for name, total in totals.items():
-        if abs(total - round(total)) > 0.05:
-            geometry.notes.append(f"the atoms' initial {name} sums to {total:g} and was ignored")
-        elif round(total):
-            setattr(geometry, name, round(total))
+    read_totals(totals, geometry)
     read_stated(atoms.info, "Atoms.info", geometry)
     return geometry
 

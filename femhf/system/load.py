@@ -29,6 +29,8 @@ _FORMATS: tuple[tuple[_Reader, str, tuple[str, ...]], ...] = (
     (read_pdb, r"(ATOM  |HETATM)[ \d]{4}\d ", (".pdb", ".ent")),
     (read_gaussian_input, r"[ \t]*#.*\n(.+\n)* *\n(.+\n)+ *\n *[+-]?\d+[ ,]+\d", (".gjf", ".com")),
 )
+_FOREIGN = (".cif", ".cml", ".cube", ".fchk", ".gen", ".gro", ".json", ".log", ".mol2", ".out")
+_SUPPORTED = "This format is not read: convert it to XYZ, MOL, SDF, PDB, Gaussian or Turbomole"
 _DOUBLET = "the number of electrons is odd, so a doublet is assumed (--spin 1)"
 
 
@@ -57,7 +59,8 @@ def load_molecule(
         try:
             return _molecule(_read(text, path.suffix.lower(), frame), unit, charge, spin)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from error
+            foreign = f". {_SUPPORTED}" if path.suffix.lower() in _FOREIGN else ""
+            raise InputError(f"{path}: {error}{foreign}") from error
     if isinstance(system, str):
         if not re.search(r"[\s,;]", system.strip()):
             raise unknown_name(system)

@@ -20,6 +20,7 @@ class Row(NamedTuple):
     def fields(self) -> list[str]:
         """Split at blanks, semicolons or bars; at commas only if they are no decimal commas."""
         text = COMMENT.sub("", self.text).strip()
+        text = re.sub(r"(?<=\d)(?=-\d+\.\d)", " ", text)  # fixed-width fields that touch
         if '"' in text:  # a spreadsheet quotes the cells that hold its decimal comma
             text = re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), text)
         wide = [field for part in re.split(r"[\s;|]+", text) if (field := part.strip(","))]
@@ -72,14 +73,14 @@ def read_atoms(rows: list[Row], into: Geometry, columns: tuple[int, int] | None 
                 f"found {row.text.strip()[:80]!r}"
             )
         symbol = require_symbol(fields[label], row.place)
-        position = [_coordinate(field, row.place) for field in fields[x : x + 3]]
+        position = [coordinate(field, row.place) for field in fields[x : x + 3]]
         into.atoms.append(Atom(symbol, position, row.place))
         # In files from biochemistry CA is a carbon and HG a hydrogen.
         if re.match(r"[CHNO][A-Z]", fields[label]) and ATOMIC_NUMBERS.get(symbol, 0) > 18:
             into.notes.append(f"{row.place}: {fields[label]!r} was read as the element {symbol}")
 
 
-def _coordinate(field: str, place: str) -> float:
+def coordinate(field: str, place: str) -> float:
     value = _number(field)
     if value is None:
         raise InputError(f"{place}: the coordinate {field[:40]!r} is not a finite number")
@@ -95,6 +96,9 @@ def _find_columns(rows: list[Row], table: list[list[str]], notes: list[str]) -> 
         if all(is_integer(fields[0]) and fields[1][0].isalpha() for fields in table):
             notes.append("the first column was taken to number the atoms")
             return 1, 1 + _find_columns(rows, [fields[1:] for fields in table], notes)[1]
+        if len(table) > 1 and all(_is_from_log(fields, i) for i, fields in enumerate(table, 1)):
+            notes.append("the first two columns were taken for a row number and an atomic number")
+            return 1, len(table[0]) - 3
         if all(_states_nuclear_charge(fields) for fields in table):
             notes.append("the second column was taken for the nuclear charge")
             return 0, 2
@@ -112,6 +116,13 @@ def _find_columns(rows: list[Row], table: list[list[str]], notes: list[str]) -> 
         )
     notes.append(f"columns after x, y and z were ignored, from {wide[0][0].place} on")
     return 0, 1
+
+
+def _is_from_log(fields: list[str], number: int) -> bool:
+    """Gaussian prints "1 8 0 x y z", and papers copy it with or without the third column."""
+    *head, x, y, z = fields
+    counted = head[0] == str(number) and len(head) <= 3 and all(map(is_integer, head))
+    return counted and symbol_of(head[1]) is not None and not any(map(is_integer, (x, y, z)))
 
 
 def _states_nuclear_charge(fields: list[str]) -> bool:

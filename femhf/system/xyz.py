@@ -7,7 +7,15 @@ from typing import NamedTuple
 from femhf.errors import InputError
 from femhf.system.elements import ATOMIC_NUMBERS
 from femhf.system.geometry import Geometry, check_size, periodic_error, pick_frame
-from femhf.system.rows import COMMENT, Row, is_atom, is_integer, read_atoms, resembles_atom
+from femhf.system.rows import (
+    COMMENT,
+    Row,
+    coordinate,
+    is_atom,
+    is_integer,
+    read_atoms,
+    resembles_atom,
+)
 from femhf.system.units import length_unit
 
 _KEY_VALUE = re.compile(r"""\b(\w+)\s*=\s*(?:"+([^"]*)"|'([^']*)'|\[(.*?)\]|([^\s,;]+))""")
@@ -15,6 +23,14 @@ _KEY_VALUE = re.compile(r"""\b(\w+)\s*=\s*(?:"+([^"]*)"|'([^']*)'|\[(.*?)\]|([^\
 _CHARGE_LINE = re.compile(r"\s*(?:\*\s*xyz\s+)?([+-]?[0-9])[\s,]+([1-9])\s*", re.IGNORECASE)
 _UNIT_LINE = re.compile(r"\s*units?[\s=:]+(\S+)\s*", re.IGNORECASE)
 _COUNT_LINE = re.compile(r"""[\s"]*([0-9]{1,9})(?:\s+atoms?)?[\s",;]*(?:[#!].*)?""", re.IGNORECASE)
+_WORDED_STATE = re.compile(
+    r"(?<!nuclear )\b(charge|multiplicity)[\s:]+([+-]?[0-9]{1,2})(?![\w+-]|[.,]\d)", re.IGNORECASE
+)
+# Not a bare "bohr", for a comment such as "H2 at 1.4 bohr" often stands above ångströms.
+_WORDED_BOHR = re.compile(
+    r"\b(coordinates|geometry|positions)\W+((in|units?)\W+)?(bohrs?|a\.?u)\b|^\s*!.*\bbohrs\b",
+    re.IGNORECASE,
+)
 _MULTIPLICITY_KEYS = ("multiplicity", "mult", "spin_multiplicity", "molecular_multiplicity")
 
 
@@ -39,6 +55,7 @@ def read_xyz(text: str, frame: int | None) -> Geometry:
     columns = next(filter(None, map(_declared_columns, header)), None)
     read_atoms(atoms, geometry, columns)
     for row in header:
+        _read_initial_values(row, atoms, geometry)
         _read_header(row, geometry)
     return geometry
 
@@ -63,6 +80,15 @@ def read_stated(values: Mapping[str, object], place: str, into: Geometry) -> Non
         # Some programs mean 2S by "spin" and others 2S + 1. Only one fits the electron count.
         electrons = sum(ATOMIC_NUMBERS.get(atom.symbol, 0) for atom in into.atoms)
         into.spin = spin - (electrons - (into.charge or 0) - spin) % 2 if spin else 0
+
+
+def read_totals(totals: Mapping[str, float], into: Geometry) -> None:
+    """Take the "charge" and "spin" from the sums of ASE's initial values per atom."""
+    for name, total in totals.items():
+        if abs(total - round(total)) > 0.05:
+            into.notes.append(f"the atoms' initial {name} sums to {total:g} and was ignored")
+        elif round(total):
+            setattr(into, name, abs(round(total)) if name == "spin" else round(total))
 
 
 def _rows(text: str) -> list[Row]:
@@ -159,19 +185,33 @@ def _keys(row: Row) -> dict[str, str]:
     return {key.lower(): "".join(value) for key, *value in _KEY_VALUE.findall(row.text)}
 
 
-def _declared_columns(row: Row) -> tuple[int, int] | None:
-    """The columns of the label and of x, from extended XYZ's name:type:width triples."""
+def _properties(row: Row) -> dict[str, range]:
+    """The columns of each name, from extended XYZ's name:type:width triples."""
     parts = _keys(row).get("properties", "").lower().split(":")
-    if len(parts) < 3:
-        return None
-    first_column, column = {}, 0
+    columns, first = {}, 0
     for name, width in zip(parts[::3], parts[2::3], strict=False):
-        first_column[name] = column
-        column += int(width) if is_integer(width) else 1
-    label = first_column.get("species", first_column.get("z"))
-    if label is None or "pos" not in first_column:
+        columns[name] = range(first, first + (int(width) if is_integer(width) else 1))
+        first = columns[name].stop
+    return columns
+
+
+def _declared_columns(row: Row) -> tuple[int, int] | None:
+    """The columns of the label and of x."""
+    if not (columns := _properties(row)):
+        return None
+    label = columns.get("species", columns.get("z"))
+    if label is None or "pos" not in columns:
         raise InputError(f"{row.place}: Properties must name the columns 'species' and 'pos'")
-    return label, first_column["pos"]
+    return label.start, columns["pos"].start
+
+
+def _read_initial_values(row: Row, atoms: list[Row], into: Geometry) -> None:
+    totals = {}
+    for name, key in (("charge", "initial_charges"), ("spin", "initial_magmoms")):
+        if len(span := _properties(row).get(key, range(0))) == 1:
+            cells = (("".join(atom.fields[span.start : span.stop]), atom.place) for atom in atoms)
+            totals[name] = sum(coordinate(*cell) for cell in cells)
+    read_totals(totals, into)
 
 
 def _read_header(row: Row, into: Geometry) -> None:
@@ -179,7 +219,9 @@ def _read_header(row: Row, into: Geometry) -> None:
     # In extended XYZ a lattice is periodic unless pbc says otherwise.
     if re.search("[t1]", keys.get("pbc", "T" if "lattice" in keys else "F"), re.IGNORECASE):
         raise periodic_error(row.place, 'set pbc="F F F"')
-    read_stated(keys, row.place, into)
+    worded = {key.lower(): value for key, value in _WORDED_STATE.findall(row.text)}
+    into.notes += [f"{row.place} was read as stating {key} {n}" for key, n in worded.items()]
+    read_stated(worded | keys, row.place, into)
     if match := _CHARGE_LINE.fullmatch(row.text):
         into.charge, into.spin = int(match[1]), int(match[2]) - 1
         into.notes.append(f"{row.place} was read as charge {match[1]}, multiplicity {match[2]}")
@@ -189,5 +231,8 @@ def _read_header(row: Row, into: Geometry) -> None:
         into.unit = "bohr"
     elif unit.startswith(("ang", "å")):
         into.unit = "angstrom"
+    elif _WORDED_BOHR.search(row.text):
+        into.unit = "bohr"
+        into.notes.append(f"{row.place} was read as stating that the coordinates are in bohr")
     elif stated or unit in ("nm", "pm"):
         into.unit = length_unit(unit)

@@ -76,6 +76,21 @@ def test_a_z_matrix_with_variables_and_a_dummy():
     assert np.degrees(np.arccos(first @ second / 0.96**2)) == pytest.approx(104)
 
 
+def test_ases_initial_charges_and_moments_survive_extended_xyz(tmp_path):
+    cation = WATER.copy()
+    cation.set_initial_charges([1, 0, 0])
+    cation.set_initial_magnetic_moments([-1, -1, -1])
+    ase.io.write(tmp_path / "cation.xyz", cation)
+    for molecule in map(load_molecule, (cation, tmp_path / "cation.xyz")):
+        assert (molecule.charge, molecule.spin) == (1, 3)
+
+
+def test_a_format_that_is_not_read_is_named_as_such(tmp_path):
+    ase.io.write(tmp_path / "water.json", WATER)
+    with pytest.raises(InputError, match="convert it to XYZ"):
+        load_molecule(tmp_path / "water.json")
+
+
 def test_stated_spins():
     assert load_molecule(GAUSSIAN.replace("-1 1", "1 3")).spin == 2
     assert load_molecule(MOLFILE.replace("CHG  1   1  -1", "RAD  1   1   2")).warnings == ()

@@ -40,6 +40,10 @@ HYDROGEN = {
     "names": f"Hydrogen 0 0 0\nHYDROGEN 0 0 {R}\n",
     "isotopes": f"D 0 0 0\nT 0 0 {R}\n",
     "numbered rows": f"1 H 0.0 0.0 0.0\n2 H 0.0 0.0 {R}\n",
+    "from a log": f"Center Atomic Type X Y Z\n1 1 0 0.0 0.0 0.0\n2 1 0 0.0 0.0 {R}\n",
+    "fields that touch": f"H 0.0000-10.0000-{R}\nH 0.0000-10.0000 0.0\n",
+    "unit in words": "2\nCoordinates in Bohr\nH 0 0 0\nH 0 0 1.4\n",
+    "another unit in the comment": f"2\nH2 at 1.4 bohr, energy in a.u., nuclear charge 1\n{ATOMS}",
     "nuclear charges": f"H 1.0 0.0 0.0 0.0\nH 1.0 0.0 0.0 {R}\n",
     "partial charges": f"H 0.0 0.0 0.0 0.1\nH 0.0 0.0 {R} -0.1\n",
     "commas": f"H,0,0,0\nH, 0, 0, {R}\n",
@@ -130,6 +134,10 @@ def test_whatever_is_ignored_is_reported():
     assert "'CA' was read as the element Ca" in load_molecule("CA 0 0 0").warnings[0]
 
 
+def test_a_geometry_given_twice_is_noticed():
+    assert "given twice" in load_molecule(f"{ATOMS}\nH 0 0 0.02\nH 0 0 0.8").warnings[0]
+
+
 def test_a_frame_is_picked_from_either_end(saved):
     path = saved("".join(f"1\n{step}\nHe 0 0 {step}\n" for step in (1, 2, 3)))
     heights = [load_molecule(path, "bohr", frame=n).positions[0, 2] for n in (1, 2, -1, -3)]
@@ -144,6 +152,8 @@ def test_a_frame_is_picked_from_either_end(saved):
     [
         ("charge=1 multiplicity=2", (1, 1)),
         ("Charge = -1", (-1, 1)),
+        ("Charge: 0, Multiplicity: 3", (0, 2)),
+        ("cation, charge +1.", (1, 1)),
         ("0 3", (0, 2)),
         ("spin=2", (0, 2)),
         ("spin=3", (0, 2)),
