@@ -1,7 +1,5 @@
 """One grid or a ladder of them, with the outer radius and the uncertainty."""
 
-import resource
-import sys
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -12,8 +10,9 @@ from femhf.arrays import Array
 from femhf.errors import InputError, unknown_choice
 from femhf.numerov.iteration import STARTS, Solution, iterate, screened_charge
 from femhf.numerov.shooting import Grid
-from femhf.options import Options
+from femhf.options import DEFAULT_PRECISION, Options
 from femhf.result import Result
+from femhf.run.resources import peak_memory_mb
 from femhf.system.molecule import Molecule
 
 FEWEST_POINTS, MOST_POINTS = 50, 200_000
@@ -31,7 +30,7 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
     cpu_start, wall_start = time.process_time(), time.perf_counter()
     nuclear_charge = max(molecule.numbers)
     radius = options.xmax or _outer_radius(nuclear_charge)
-    precision = None if options.elements else options.precision or 1e-5
+    precision = None if options.elements else options.precision or DEFAULT_PRECISION
     tolerance = _TIGHTEST_RESIDUAL if precision is None else float(np.clip(precision, 1e-11, 1e-7))
 
     # An earlier result would save nothing here.
@@ -89,8 +88,7 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
         ladder=ladder,
         budget=budget,
         wall_seconds=time.perf_counter() - wall_start,
-        peak_memory_mb=resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        / (2**20 if sys.platform == "darwin" else 2**10),
+        peak_memory_mb=peak_memory_mb(),
         _wavefunction=orbital,
     )
 

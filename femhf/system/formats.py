@@ -48,8 +48,15 @@ def read_molfile(text: str, frame: int | None) -> Geometry:
     # Found by its version tag, because editors drop the blank lines of the header.
     start = next((i for i, line in enumerate(lines) if re.search("V[23]000", line.upper())), 3)
     place = f"line {record[min(start, len(record) - 1)][0]}"
-    if any("V3000" in line for line in lines[start : start + 1]):
-        raise InputError(f"{place}: V3000 molfiles are not supported; save as V2000 or XYZ")
+    newer = any("V3000" in line.upper() for line in lines[start : start + 1])
+    geometry = _read_v3000(record[start:]) if newer else _read_v2000(record, start, place)
+    if len(geometry.atoms) > 1 and any(line[20:22] == "2D" for line in lines[:start]):
+        raise InputError("the header marks it as a 2D drawing; export 3D coordinates")
+    return geometry
+
+
+def _read_v2000(record: _Lines, start: int, place: str) -> Geometry:
+    lines = [line for _, line in record]
     try:
         atom_count, bond_count = int(lines[start][:3]), int(lines[start][3:6])
         block = record[start + 1 : start + 1 + atom_count]
@@ -63,8 +70,6 @@ def read_molfile(text: str, frame: int | None) -> Geometry:
     if len(block) < atom_count or any(map(_is_atom_line, lines[start + 1 + atom_count :][:1])):
         raise InputError(f"{place}: the counts do not match the atoms and bonds below")
     check_size(atom_count)
-    if atom_count > 1 and any(line[20:22] == "2D" for line in lines[:start]):
-        raise InputError("the header marks it as a 2D drawing; export 3D coordinates")
     # Parsed here first, so that a bad label or number is reported with its line.
     rows = Geometry()
     read_atoms([Row(f"line {n}", " ".join(line.split()[:4])) for n, line in block], rows, (3, 0))
@@ -73,12 +78,47 @@ def read_molfile(text: str, frame: int | None) -> Geometry:
     from ase.io.sdf import read_sdf
 
     geometry = _through_ase(read_sdf, ["", "", "", lines[start], *plain], block)
+    return _with_state(geometry, charges, radicals, bonds)
+
+
+def _read_v3000(record: _Lines) -> Geometry:
+    """The molfile's newer form, which ASE does not read."""
+    blocks: dict[str, list[Row]] = defaultdict(list)
+    block = ""
+    for number, line in record:
+        words = line.upper().split()[2:]
+        if words[:1] in (["BEGIN"], ["END"]):
+            block = "".join(words[1:2]) if words[0] == "BEGIN" else ""
+        elif words:
+            name = "COUNTS" if words[0] == "COUNTS" else block
+            blocks[name].append(Row(f"line {number}", " ".join(line.split()[2:])))
+    atoms = blocks["ATOM"]
+    check_size(len(atoms))
+    if [row.fields[1:2] for row in blocks["COUNTS"]] != [[str(len(atoms))]]:
+        raise InputError(f"line {record[0][0]}: the counts do not match the atoms below")
+    geometry = Geometry(unit="angstrom")
+    read_atoms(atoms, geometry, (1, 2))
+
+    def marked(key: str) -> dict[int, int]:
+        found = (re.search(rf"(?i)\b{key}=(-?\d+)", row.text) for row in atoms)
+        return {index: int(match[1]) for index, match in enumerate(found, start=1) if match}
+
+    pairs = (re.match(r"\d+ (\d+) (\d+) (\d+)", row.text) for row in blocks["BOND"])
+    bonds = [(int(pair[2]), int(pair[3]), int(pair[1])) for pair in pairs if pair]
+    return _with_state(geometry, marked("CHG"), marked("RAD"), bonds)
+
+
+def _with_state(
+    geometry: Geometry,
+    charges: dict[int, int],
+    radicals: dict[int, int],
+    bonds: list[tuple[int, int, int]],
+) -> Geometry:
     geometry.charge = sum(charges.values())
     if radicals:  # 1, 2 and 3 mark a singlet, a doublet and a triplet
         geometry.spin = sum(max(kind - 1, 0) for kind in radicals.values())
-    ordinary = [
-        i + 1 for i in range(atom_count) if not charges.get(i + 1) and i + 1 not in radicals
-    ]
+    indices = range(1, len(geometry.atoms) + 1)
+    ordinary = [i for i in indices if not charges.get(i) and i not in radicals]
     geometry.notes += _implicit_hydrogens(geometry, bonds, ordinary)
     return geometry
 

@@ -24,6 +24,22 @@ MOLFILE = """hydroxide
 M  CHG  1   1  -1
 M  END
 """
+V3000 = """hydroxide
+  program 01012500003D
+
+  0  0  0  0  0  0  0  0  0  0999 V3000
+M  V30 BEGIN CTAB
+M  V30 COUNTS 2 1 0 0 0
+M  V30 BEGIN ATOM
+M  V30 1 O 0 0 0 0 CHG=-1
+M  V30 2 H 0 0 0.97 0
+M  V30 END ATOM
+M  V30 BEGIN BOND
+M  V30 1 1 1 2
+M  V30 END BOND
+M  V30 END CTAB
+M  END
+"""
 PDB = """CRYST1    1.000    1.000    1.000  90.00  90.00  90.00 P 1           1
 HETATM    1  O   OH  A   1       0.000   0.000   0.000  1.00  0.00           O1-
 HETATM    2  HO  OH  A   1       0.000   0.000   0.970  1.00  0.00
@@ -41,6 +57,7 @@ HYDROXIDE = {
     ),
     "molfile without a header": MOLFILE.split("\n\n")[1],
     "sdf": MOLFILE + "> <NAME>\nhydroxide\n\n$$$$\n",
+    "molfile, V3000": V3000,
     "pdb": PDB,
     "gaussian": GAUSSIAN,
     "gaussian in bohr": GAUSSIAN.replace("DZ", "DZ Units=(AU)").replace("0.97", "1.83303434"),
@@ -124,7 +141,8 @@ def test_several_records_need_a_frame(text, separator):
 
 REFUSED = {
     MOLFILE.replace("3D", "2D"): "2D drawing",
-    MOLFILE.replace("V2000", "V3000"): "line 4: V3000",
+    MOLFILE.replace("V2000", "V3000"): "line 4: the counts",
+    V3000.replace("COUNTS 2", "COUNTS 3"): "line 4: the counts",
     MOLFILE.replace("  2  1  0", "  3  1  0"): "line 4: the counts",
     MOLFILE.replace("  2  1  0", "  1  0  0"): "line 4: the counts",
     MOLFILE.replace(" H  ", " R# "): "line 6: unknown element",
