@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 _Item = TypeVar("_Item")
@@ -29,6 +30,8 @@ def thread_count() -> int:
 
 @contextmanager
 def worker_threads() -> Iterator[None]:
+    # Freeing one large block makes glibc keep smaller ones, rather than fault them in each time.
+    np.empty(31 * 2**20, dtype=np.uint8)
     count = thread_count()
     pool = ThreadPoolExecutor(count) if count > 1 else None
     token = _pool.set(pool)

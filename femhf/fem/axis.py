@@ -80,8 +80,10 @@ class Axis:
         unplaced = np.ones(len(points), dtype=bool)
         for element, columns in self.element_nodes():
             inside = unplaced & (points >= element.start) & (points <= element.end)
-            values[inside, columns] = lagrange_values(element.local(points[inside]), element.order)
-            unplaced &= ~inside
+            if inside.any():
+                local = element.local(points[inside])
+                values[inside, columns] = lagrange_values(local, element.order)
+                unplaced &= ~inside
         return values
 
     def quadrature(self, counts: Sequence[int]) -> Quadrature:

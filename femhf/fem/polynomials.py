@@ -11,12 +11,15 @@ from femhf.arrays import Array
 @cache
 def gauss_rule(count: int) -> tuple[Array, Array]:
     """Points and weights, exact to degree 2·count − 1."""
-    # NumPy's weights are off by enough to show in radon's tenth decimal; Newton's method mends it.
-    points = legendre.leggauss(count)[0].astype(np.longdouble)
-    for _ in range(2):
-        below, last = legendre.legvander(points, count).T[-2:]
-        slope = count * (below - points * last) / (1 - points**2)
-        points -= last / slope
+    # NumPy's weights are off by enough to show in radon's tenth decimal, so the roots of Jacobi's
+    # matrix get a Newton step in extended precision.
+    n = np.arange(1, count)
+    roots = np.linalg.eigvalsh(np.diag(n / np.sqrt(4 * n**2 - 1), -1))
+    points = ((roots - roots[::-1]) / 2).astype(np.longdouble)
+    below, last = legendre.legvander(points, count).T[-2:]
+    slope = count * (below - points * last) / (1 - points**2)
+    points -= last / slope
+    slope -= 2 * points * last / (1 - points**2)
     return points.astype(float), (2 / ((1 - points**2) * slope**2)).astype(float)
 
 

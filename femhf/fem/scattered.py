@@ -20,7 +20,7 @@ def interpolate(axes: Sequence[Axis], nodal: Array, coordinates: Sequence[Array]
         cells = cells * len(axis.elements) + np.searchsorted(axis.vertices[1:-1], where)
     order = np.flatnonzero(inside)
     order = order[np.argsort(cells[order], kind="stable")]
-    starts = np.union1d(np.flatnonzero(np.diff(cells[order])) + 1, np.arange(0, len(order), _BATCH))
+    starts = sorted({*(np.flatnonzero(np.diff(cells[order])) + 1), *range(0, len(order), _BATCH)})
     layout = [list(axis.element_nodes()) for axis in axes]
     values = np.zeros(len(inside))
     for members in filter(len, np.split(order, starts)):
@@ -30,11 +30,11 @@ def interpolate(axes: Sequence[Axis], nodal: Array, coordinates: Sequence[Array]
             lagrange_values(element.local(where[members]), element.order)
             for element, where in zip(elements, coordinates, strict=True)
         ]
-        values[members] = _contracted(rows, nodal[nodes])
+        values[members] = contracted(rows, nodal[nodes])
     return values
 
 
-def _contracted(rows: Sequence[Array], tensor: Array) -> Array:
+def contracted(rows: Sequence[Array], tensor: Array) -> Array:
     """Σ tensor[i, j, …]·rows[0][n, i]·rows[1][n, j]·… for each point n."""
     partial = rows[0] @ tensor.reshape(len(tensor), -1)
     for factor in rows[1:]:

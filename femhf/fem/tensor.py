@@ -25,6 +25,11 @@ def transposed(matrices: Sequence[Array]) -> list[Array]:
     return [matrix.T for matrix in matrices]
 
 
+def single(array: Array) -> Array:
+    """As float32, without the tiny entries whose products would be slow subnormal numbers."""
+    return np.where(abs(array) < 1e-14 * abs(array).max(), 0, array).astype(np.float32)
+
+
 def outer_sum(vectors: Sequence[Array]) -> Array:
     return reduce(np.add.outer, vectors)
 

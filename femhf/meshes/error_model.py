@@ -6,11 +6,14 @@ error is ζ⁵·∫ dκ/κ of the squared part of each that the element cannot h
 the unknowns out and spaces a ladder's rungs; its scale is measured in each run.
 """
 
+from collections import Counter
+from functools import cache
+
 import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.element import Element
-from femhf.fem.polynomials import gauss_rule, legendre_values
+from femhf.fem.polynomials import gauss_rule, legendre_at_gauss_points
 from femhf.system.shells import atomic_shells
 
 HIGHEST_ORDER = 88
@@ -23,18 +26,20 @@ def element_errors(element: Element, coordinates: Array, charges: Array) -> Arra
     """Hartree, for the orders 1 to HIGHEST_ORDER."""
     local, weights = gauss_rule(_POINTS)
     x, jacobian = element.position(local)
-    slopes = np.sqrt(weights / jacobian)[:, None] * legendre_values(local, HIGHEST_ORDER - 1)
+    slopes = (
+        np.sqrt(weights / jacobian)[:, None] * legendre_at_gauss_points(_POINTS)[:, :HIGHEST_ORDER]
+    )
     # The first p columns span the slopes of order p; the rest of the square is what they miss.
     directions = np.linalg.qr(slopes, mode="complete")[0] * np.sqrt(weights * jacobian)[:, None]
     missed = np.zeros(_POINTS)
-    centres, copies = np.unique(np.c_[coordinates, charges], axis=0, return_counts=True)
-    for (centre, charge), count in zip(centres, copies, strict=True):
+    for (centre, charge), count in Counter(zip(coordinates, charges, strict=True)).items():
         offset = (x - centre)[:, None]
         model = offset * np.exp(-np.minimum(abs(offset) * _RATES, 90))
         missed += count * (directions.T @ model) ** 2 @ _rate_weights(int(charge))
     return np.asarray(np.cumsum(missed[::-1])[::-1][1 : HIGHEST_ORDER + 1])
 
 
+@cache
 def _rate_weights(number: int) -> Array:
     weights = np.zeros(len(_RATES))
     for shell in atomic_shells(number):

@@ -10,7 +10,7 @@ import numpy as np
 
 from femhf.scf.state import State
 
-_MARGINS = np.unique(np.round(np.geomspace(5, 200, 80)))
+_MARGINS = np.array(sorted(set(np.round(np.geomspace(5, 200, 80)))))
 _ANCHOR_CHARGE = 1e-3  # a tail of this charge is resolved even on a coarse mesh
 
 

@@ -10,8 +10,7 @@ from femhf.precision.uncertainty import LEAST_RUNGS, Rung, measured_scales, mesh
 from femhf.run.problem import Problem
 from femhf.run.resources import Estimate, estimate_cost, memory_limit
 from femhf.scf.iterate import Settings, Solution, converge
-from femhf.scf.orbitals import Block, transferred
-from femhf.scf.updates import rounding_error
+from femhf.scf.orbitals import transferred
 from femhf.spaces.base import Space
 
 # The factor in the error from one rung to the next. A short step is lost in the noise; a long one
@@ -51,11 +50,12 @@ class Ladder:
             blocks = transferred(blocks, space, finer)
             del space
             loose = max(0.02 * self._scale() * expected, tolerance)
-            solution = self._converge(finer, blocks, tolerance if looks_final else loose)
+            goal = tolerance if looks_final else loose
+            solution = converge(finer, self.problem.model, blocks, goal, self.settings)
             self.add(solution, margin, expected, process_time() - started)
         if solution.error > tolerance:
             del solution
-            solution = self._converge(space, blocks, tolerance)
+            solution = converge(space, self.problem.model, blocks, tolerance, self.settings)
             last = self.rungs.pop()
             self.add(solution, last.margin, last.expected, last.cpu_seconds, last.iterations)
             self.budget = self._budget(solution, tail)
@@ -65,9 +65,6 @@ class Ladder:
         self, solution: Solution, margin: float, expected: float, seconds: float, earlier: int = 0
     ) -> None:
         self.rungs.append(rung_of(solution, margin, expected, seconds, earlier))
-
-    def _converge(self, space: Space, blocks: list[Block], tolerance: float) -> Solution:
-        return converge(space, self.problem.model, blocks, tolerance, self.settings)
 
     def _scale(self) -> float:
         return max(measured_scales(self.rungs), default=self.problem.family.typical_scale) or 1e-9
@@ -80,7 +77,7 @@ class Ladder:
             "exterior": state.space.kernel_error * self.problem.molecule.electrons / 2,
             "scf": solution.error,
             "geometry": self.problem.geometry_error,
-            "rounding": rounding_error(state),
+            "rounding": state.rounding_error,
         }
 
     def _next_step(self, tail: Tail) -> tuple[Space, float, float, bool] | None:
@@ -130,7 +127,7 @@ def rung_of(
     return Rung(
         energy=state.energy,
         expected=expected,
-        noise=solution.error + rounding_error(state),
+        noise=solution.error + state.rounding_error,
         margin=margin,
         p=max(order for axis in space.axes for order in axis.orders),
         xmax=space.extent,
@@ -156,7 +153,7 @@ def final_tolerance(problem: Problem) -> float:
     options = problem.options
     if problem.solver != "3d":
         return 1e-17 if options.single_mesh else min(max(problem.precision**2, 1e-18), 1e-12)
-    tolerance = 1e-9 if options.single_mesh else 1e-3 * problem.precision
+    tolerance = 1e-9 if options.single_mesh else 5e-3 * problem.precision
     if any(problem.model.field):
         return min(tolerance, 1e-12)
     return min(tolerance, 2e-10) if options.forces else tolerance

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations_with_replacement
 from threading import Event
 
 import numpy as np
 
 from femhf.arrays import Array
 from femhf.spaces.base import Label, Space
+from femhf.threads import spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,23 @@ def exchange_tasks(
             latest[a] = latest[b] = Event()
             tasks.append(partial(add_pair, a, b, earlier, latest[a]))
     return tasks, sums
+
+
+def exchange_energy(space: Space, occupied: Sequence[GridOrbital]) -> float:
+    """Without the potentials, at half the cost."""
+
+    def of_pair(pair: tuple[GridOrbital, GridOrbital]) -> float:
+        first, second = pair
+        density = first.values * second.values
+        channels = space.channels(first.label, second.label)
+        integral = sum(weight * space.pair_grid.self_energy(k, density) for k, weight in channels)
+        copies = space.degeneracy(first.label) * space.degeneracy(second.label)
+        return (
+            integral * copies * (2 if first.spin == "both" else 1) * (1 if first is second else 2)
+        )
+
+    pairs = [(a, b) for a, b in combinations_with_replacement(occupied, 2) if a.spin == b.spin]
+    return -sum(spread(of_pair, pairs, occupied[0].values.size)) / 2
 
 
 def _pair_potential(space: Space, first: GridOrbital, second: GridOrbital) -> Array:

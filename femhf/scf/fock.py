@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.scf.exchange import GridOrbital, exchange_on, exchange_tasks
+from femhf.scf.exchange import GridOrbital, exchange_energy, exchange_on, exchange_tasks
 from femhf.scf.local_exchange import slater_exchange, vwn_correlation
 from femhf.scf.orbitals import Block
 from femhf.spaces.base import Label, Space
@@ -23,18 +23,25 @@ class Model:
 
 
 class MeanField:
-    """`energy_terms` are the electrons' alone; `applied` is F on each block's own vectors."""
+    """`energy_terms` are the electrons' alone; `applied` is F on each block's own vectors.
 
-    def __init__(self, space: Space, model: Model, blocks: list[Block]) -> None:
+    If `rough`, the exchange is formed in single precision, which more than halves its cost. That
+    moves the orbitals by 1e-7, and so a stationary energy by 1e-14 once it is sharpened.
+    """
+
+    def __init__(
+        self, space: Space, model: Model, blocks: list[Block], rough: bool = False
+    ) -> None:
         self.space, self.model, self.blocks = space, model, blocks
+        self._rough = self.rough_energy = rough and space.single_precision and model.method == "hf"
         self._size = space.weights.size
         self._rows = [(block, vector) for block in blocks for vector in block.vectors]
         self._occupations = [block.occupation(space) for block, _ in self._rows]
-        self.values = spread(lambda r: space.to_grid(r[0].label, r[1]), self._rows, self._size)
-        self._paired = [
-            self._on_pair_grid(block.spin, block.label, vector, values)
-            for (block, vector), values in zip(self._rows, self.values, strict=True)
-        ]
+        sampled = spread(
+            lambda r: self._sampled(r[0].spin, r[0].label, r[1]), self._rows, self._size
+        )
+        self.values = [values for values, _ in sampled]
+        self._paired = [orbital for _, orbital in sampled]
         self.energy_terms = dict.fromkeys(
             ["kinetic", "nuclear_attraction", "hartree", "exchange", "correlation", "field"], 0.0
         )
@@ -56,33 +63,46 @@ class MeanField:
     def energy(self) -> float:
         return sum(self.energy_terms.values())
 
+    def sharpen_energy(self) -> None:
+        """Evaluate the exchange energy again, in double precision."""
+        if not self.rough_energy:
+            return
+        space, grid = self.space, self.space.pair_grid
+        occupied = [
+            GridOrbital(b.spin, b.label, values if grid is space else grid.to_grid(b.label, vector))
+            for (b, vector), values in zip(self._rows, self.values, strict=True)
+        ]
+        shift = space.kernel_shift * sum(self._occupations) / 2
+        self.energy_terms["exchange"] = exchange_energy(space, occupied) - shift
+        self.rough_energy = False
+
     def apply(self, spin: str, label: Label, vectors: Array) -> Array:
         """F on any (n, size) vectors."""
 
         def on_one(vector: Array) -> Array:
-            values = self.space.to_grid(label, vector)
+            values, orbital = self._sampled(spin, label, vector)
             exchange = None
             if self.model.method == "hf":
-                orbital = self._on_pair_grid(spin, label, vector, values)
                 exchange = exchange_on(self.space, self._paired, orbital)
             kinetic = self.space.kinetic_diagonal(label) * vector
             return np.asarray(kinetic + self._potential_part(spin, label, values, exchange))
 
         return np.array(spread(on_one, vectors, self._size))
 
-    def _on_pair_grid(self, spin: str, label: Label, vector: Array, values: Array) -> GridOrbital:
+    def _sampled(self, spin: str, label: Label, vector: Array) -> tuple[Array, GridOrbital]:
+        """On the quadrature grid and on the pair grid."""
         grid = self.space.pair_grid
-        return GridOrbital(
-            spin, label, values if grid is self.space else grid.to_grid(label, vector)
-        )
+        values = self.space.to_grid(label, vector)
+        paired = values if grid is self.space else grid.to_grid(label, vector)
+        return values, GridOrbital(spin, label, paired.astype("f4") if self._rough else paired)
 
     def _density(self, values: list[Array], spin: str | None = None) -> Array:
-        density = np.zeros_like(values[0])
+        density, square = np.zeros(values[0].shape), np.empty(values[0].shape)
         for (block, _), occupation, orbital in zip(
             self._rows, self._occupations, values, strict=True
         ):
             if spin in (None, block.spin):
-                square = orbital * orbital
+                np.square(orbital, out=square)
                 square *= occupation
                 density += square
         return density
@@ -141,7 +161,11 @@ class MeanField:
         applied = self._potential_part(block.spin, block.label, self.values[row], exchange)
         kinetic = self.space.kinetic_diagonal(block.label) * vector
         applied += kinetic
-        expected = 0.0 if exchange is None else float(np.vdot(exchange, self._paired[row].values))
+        expected = (
+            0.0
+            if exchange is None
+            else float((exchange * self._paired[row].values).sum(dtype=float))
+        )
         return applied, float(kinetic @ vector), expected
 
     def _potential_part(

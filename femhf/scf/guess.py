@@ -17,6 +17,7 @@ from femhf.scf.fock import Model, field_potential
 from femhf.scf.local_exchange import slater_exchange
 from femhf.spaces.base import Label, Space
 from femhf.system.shells import atomic_shells
+from femhf.threads import spread
 
 _TEMPERATURE = 0.01  # hartree
 _ALPHA = 0.75  # a little more binding than the uniform gas, as Fock exchange is
@@ -54,7 +55,7 @@ def screened_levels(
         error = _smeared_density(space, levels, electrons) * screening / electrons - density
         inputs.append(density)
         errors.append(error)
-        if np.vdot(abs(error), space.weights) < 0.12 and (cycle or not screening):
+        if np.vdot(abs(error), space.weights) < 0.1 + 0.03 * electrons and (cycle or not screening):
             break
         density = _anderson(inputs[-5:], errors[-5:], space)
     return _relaxed(space, levels.potential, levels.vectors, 1)
@@ -123,8 +124,11 @@ def _potential(space: Space, model: Model, density: Array) -> Array:
 
 def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iterations: int) -> Levels:
     def hamiltonian(label: Label, vectors: Array) -> Array:
-        local = [space.from_grid(label, potential * space.to_grid(label, v)) for v in vectors]
-        return np.asarray(space.kinetic_diagonal(label) * vectors + local)
+        def on_one(vector: Array) -> Array:
+            local = space.from_grid(label, potential * space.to_grid(label, vector))
+            return np.asarray(local + space.kinetic_diagonal(label) * vector)
+
+        return np.array(spread(on_one, vectors, potential.size))
 
     energies, vectors = {}, {}
     for label, trial in start.items():

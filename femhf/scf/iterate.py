@@ -7,7 +7,7 @@ from time import process_time
 from femhf.scf.fock import Model
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
-from femhf.scf.updates import Descent, Diis, FixedPoint, Update, rounding_error
+from femhf.scf.updates import Descent, Diis, FixedPoint, Update
 from femhf.spaces.base import Space
 
 # The energy still to be gained is that of the next step times the softness of the softest mode.
@@ -48,26 +48,29 @@ def converge(
     update: Update = FixedPoint() if settings.plain else Diis()
     history: list[dict[str, float]] = []
     lowest_energy, lowest_blocks = float("inf"), blocks
+    guarded = space.variational and not settings.plain
     while True:
         started = process_time()
-        state = State(space, model, blocks)
+        state = State(space, model, blocks, rough=isinstance(update, Diis))
         residual = abs(state.gain) ** 0.5
         history.append({"energy": state.energy, "residual": residual})
         settings.on_iteration(space, len(history), state.energy, residual)
-        if state.energy < lowest_energy:
-            lowest_energy, lowest_blocks = state.energy, state.blocks
-        guarded = space.variational and not settings.plain
-        excess = state.energy - lowest_energy - rounding_error(state) if guarded else 0.0
+        if state.energy + state.rounding_error < lowest_energy:
+            lowest_energy, lowest_blocks = state.energy + state.rounding_error, state.blocks
+        excess = state.energy - state.rounding_error - lowest_energy if guarded else 0.0
         converged = _SOFTNESS * abs(state.gain) <= tolerance and excess <= tolerance
-        finished = converged or len(history) >= settings.max_iterations
-        if not finished:
-            if guarded and isinstance(update, Diis) and _astray(history, excess):
-                update, blocks = Descent(), lowest_blocks
-            else:
-                blocks = update.next_orbitals(state)
-        history[-1]["seconds"] = process_time() - started
-        if finished:
+        if converged or len(history) >= settings.max_iterations:
+            history[-1]["seconds"] = process_time() - started
+            del update, blocks, lowest_blocks
+            if state.rounding_error > tolerance:
+                state.field.sharpen_energy()
+                history[-1]["energy"] = state.energy
             return Solution(state, converged, history)
+        if guarded and isinstance(update, Diis) and _astray(history, excess):
+            update, blocks = Descent(), lowest_blocks
+        else:
+            blocks = update.next_orbitals(state)
+        history[-1]["seconds"] = process_time() - started
         del state  # its grids would otherwise double the memory during the next build
 
 

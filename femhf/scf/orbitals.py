@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from femhf.arrays import Array
+from femhf.fem.tensor import transform
 from femhf.spaces.base import Label, Space
 from femhf.threads import spread
 
@@ -44,15 +46,10 @@ def orthonormalised(space: Space, blocks: list[Block]) -> list[Block]:
 
 
 def transferred(blocks: list[Block], source: Space, target: Space) -> list[Block]:
-    def interpolated(block: Block) -> Block:
-        return block.holding(target.transfer(block.label, source, block.vectors))
-
-    return orthonormalised(target, spread(interpolated, blocks, target.weights.size))
-
-
-def electron_density(space: Space, blocks: Iterable[Block]) -> Array:
-    density = np.zeros(space.weights.shape)
+    """Not yet orthonormal."""
+    moved = []
     for block in blocks:
-        for vector in block.vectors:
-            density += block.occupation(space) * space.to_grid(block.label, vector) ** 2
-    return density
+        interpolate = partial(transform, target.transfer(block.label, source))
+        tensors = spread(interpolate, block.vectors, target.weights.size)
+        moved.append(block.holding(np.reshape(tensors, (len(tensors), -1))))
+    return moved

@@ -12,6 +12,7 @@ from femhf.threads import spread
 
 # The Green's function of an orbital at or above zero energy is unbounded.
 LEAST_SHIFT = 0.06
+_ROUGH_ROUNDING = 2e-7  # of the exchange energy, in single precision
 
 
 class State:
@@ -21,11 +22,12 @@ class State:
     energy that the step promises; it measures convergence in hartree.
     """
 
-    def __init__(self, space: Space, model: Model, blocks: list[Block]) -> None:
+    def __init__(
+        self, space: Space, model: Model, blocks: list[Block], rough: bool = False
+    ) -> None:
         self.space, self.model = space, model
         self.blocks = orthonormalised(space, blocks)
-        self.field = MeanField(space, model, self.blocks)
-        self.energy = self.field.energy
+        self.field = MeanField(space, model, self.blocks, rough)
         self.occupations = [block.occupation(space) for block in blocks]
         self.residuals = self.field.applied  # projected in place below
         self._metric = [space.overlap(block.label, block.vectors) for block in self.blocks]
@@ -39,8 +41,19 @@ class State:
         self.gain = -self.weighted_dot(self.residuals, self.steps)
 
     @property
+    def energy(self) -> float:
+        return self.field.energy
+
+    @property
     def highest_energy(self) -> float:
         return max(float(energies[-1]) for energies in self.orbital_energies)
+
+    @property
+    def rounding_error(self) -> float:
+        """What floating point leaves uncertain in the energy."""
+        terms = self.field.energy_terms
+        rough = self.field.rough_energy * _ROUGH_ROUNDING * abs(terms["exchange"])
+        return rough + self.space.rounding * sum(map(abs, terms.values()))
 
     def canonical_blocks(self) -> list[Block]:
         """The eigenvectors of F, in the order of `orbital_energies`."""

@@ -74,7 +74,7 @@ class Descent:
         stretch = 1.0
         if self._base:
             blocks, residuals, energy = self._base
-            if state.energy > energy + rounding_error(state):
+            if state.energy > energy + state.rounding_error:
                 self._step = [0.3 * step for step in self._step]
                 return _moved(blocks, self._step)
             change = _combined(state.residuals, -1.0, residuals)
@@ -120,11 +120,6 @@ class FixedPoint:
             )[1]
 
         return with_vectors(state.blocks, map(solved, state.blocks))
-
-
-def rounding_error(state: State) -> float:
-    """What double precision leaves uncertain in the energy."""
-    return state.space.rounding * sum(abs(term) for term in state.field.energy_terms.values())
 
 
 def _combined(first: list[Array], factor: float, second: list[Array]) -> list[Array]:

@@ -17,10 +17,11 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.axis import Axis, Quadrature
 from femhf.fem.modes import Modes
-from femhf.fem.scattered import interpolate
+from femhf.fem.scattered import contracted, interpolate
 from femhf.fem.tensor import outer_sum, transform, transposed
 
 Label = tuple[int, ...]
+_FEW_POINTS = 100  # then it does not pay to form all the nodal values
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -53,10 +54,15 @@ class PairGrid(Protocol):
     def from_grid(self, label: Label, weighted: Array) -> Array: ...
     def coulomb(self, channel: Label, density: Array) -> Array: ...
 
+    def self_energy(self, channel: Label, density: Array) -> float:
+        """∫∫ density·density/|r − r'|."""
+        return float(np.vdot(self.coulomb(channel, density), density))
 
-class Space(ABC):
+
+class Space(PairGrid, ABC):
     solver: ClassVar[str]
     rounding: ClassVar[float] = 1.5e-14  # of the energy terms; seen between converged meshes
+    single_precision: ClassVar[bool] = False  # `pair_grid.coulomb` is faster on float32
     variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
 
     def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
@@ -161,7 +167,8 @@ class Space(ABC):
 
     def precondition(self, label: Label, vector: Array, shift: float) -> Array:
         """(T + shift·S)⁻¹·vector, the Green's function of an orbital of energy −shift."""
-        return np.asarray(vector / (self.kinetic_diagonal(label) + shift))
+        diagonal = self.kinetic_diagonal(label) + shift
+        return np.asarray(np.divide(vector, diagonal, out=diagonal))
 
     def represent(self, label: Label, values: Array) -> Array:
         """The coefficients of the best fit to values on the grid."""
@@ -200,8 +207,11 @@ class Space(ABC):
         """The real orbitals that a vector stands for, at (n, 3) points: (degeneracy, n)."""
 
     def _at(self, label: Label, vector: Array, coordinates: Sequence[Array]) -> Array:
-        nodal = transform([modes.nodal for modes in self.modes(label)], vector)
-        return interpolate(self.axes, nodal, coordinates)
+        nodal = [modes.nodal for modes in self.modes(label)]
+        if len(coordinates[0]) > _FEW_POINTS:
+            return interpolate(self.axes, transform(nodal, vector), coordinates)
+        rows = [axis.basis(x) @ m for axis, x, m in zip(self.axes, coordinates, nodal, strict=True)]
+        return contracted(rows, vector.reshape([row.shape[1] for row in rows]))
 
     @property
     @abstractmethod
@@ -225,12 +235,14 @@ class Space(ABC):
     def from_nodal(self, label: Label, nodal: Array) -> Array:
         return transform([modes.from_unknowns for modes in self.modes(label)], nodal).ravel()
 
-    def transfer(self, label: Label, source: "Space", vectors: Array) -> Array:
-        """Vectors of another mesh in the same coordinates; exact if this mesh contains it."""
-        matrices = [
-            new.from_unknowns @ (old_axis.basis(new_axis.nodes[new.free_nodes]) @ old.nodal)
-            for new_axis, new, old_axis, old in zip(
-                self.axes, self.modes(label), source.axes, source.modes(label), strict=True
-            )
+    @remembered
+    def _sampling(self, index: int, old: Axis) -> Array:
+        return old.basis(self.axes[index].nodes)
+
+    def transfer(self, label: Label, source: "Space") -> list[Array]:
+        """Per axis, from another mesh in the same coordinates; exact if this mesh contains it."""
+        triples = zip(self.modes(label), source.axes, source.modes(label), strict=True)
+        return [
+            new.from_unknowns @ (self._sampling(index, axis)[new.free_nodes] @ old.nodal)
+            for index, (new, axis, old) in enumerate(triples)
         ]
-        return np.array([transform(matrices, vector).ravel() for vector in vectors])

@@ -11,7 +11,7 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.axis import Axis
-from femhf.fem.tensor import transform, transposed
+from femhf.fem.tensor import single, transform, transposed
 from femhf.spaces.base import Label, PairGrid, remembered
 from femhf.spaces.cartesian import CartesianSpace
 
@@ -70,14 +70,23 @@ class _NodalGrid(PairGrid):
     def from_grid(self, label: Label, weighted: Array) -> Array:
         return transform(transposed(self._matrices(label)[0]), weighted).ravel()
 
+    def _loads(self, channel: Label, like: Array) -> Sequence[Array]:
+        loads = self._matrices(channel)[1]
+        return list(map(single, loads)) if like.dtype == np.float32 else loads
+
     def solve(self, channel: Label, density: Array) -> Array:
         """The coefficients of the potential that is zero on the walls."""
-        spectrum = transform(transposed(self._matrices(channel)[1]), 2 * np.pi * density).ravel()
+        first, *others = transposed(self._loads(channel, density))
+        spectrum = transform([2 * np.pi * first, *others], density).ravel()
         spectrum /= self._kinetic[channel]
         return spectrum
 
     def coulomb(self, channel: Label, density: Array) -> Array:
-        return transform(self._matrices(channel)[1], self.solve(channel, density))
+        return transform(self._loads(channel, density), self.solve(channel, density))
+
+    def self_energy(self, channel: Label, density: Array) -> float:
+        spectrum = self.solve(channel, density)
+        return float(np.square(spectrum, out=spectrum) @ self._kinetic[channel]) / (2 * np.pi)
 
 
 def _equidistant_nodes(axis: Axis) -> Array:

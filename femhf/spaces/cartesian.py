@@ -12,7 +12,7 @@ from femhf.fem.axis import Axis, restriction
 from femhf.fem.exterior import Exterior
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
-from femhf.fem.tensor import outer_product, outer_sum, transform, transposed
+from femhf.fem.tensor import outer_product, outer_sum, single, transform, transposed
 from femhf.spaces.base import Label, Nuclei, Space, remembered
 
 # Mulliken's names by number of mirrors, for the parities in the order of the mirrored axes.
@@ -30,6 +30,7 @@ _EXTERIOR_ELEMENTS = range(3, 17)
 
 class CartesianSpace(Space):
     solver = "3d"
+    single_precision = True
 
     def __init__(
         self,
@@ -123,11 +124,24 @@ class CartesianSpace(Space):
         eigenvalues, matrices = zip(*map(self._poisson_modes, self.axes, channel), strict=True)
         return list(matrices), 4 * np.pi / outer_sum(eigenvalues)
 
+    @remembered
+    def _single_poisson(self, channel: Label) -> tuple[list[Array], Array]:
+        eigenvalues, matrices = zip(*map(self._poisson_modes, self.axes, channel), strict=True)
+        return list(map(single, matrices)), 4 * np.pi / outer_sum(
+            [e.astype("f4") for e in eigenvalues]
+        )
+
     def coulomb(self, channel: Label, density: Array) -> Array:
-        matrices, greens_function = self._poisson(channel)
+        factors = self._single_poisson if density.dtype == np.float32 else self._poisson
+        matrices, greens_function = factors(channel)
         spectrum = transform(transposed(matrices), density)
         spectrum *= greens_function
         return transform(matrices, spectrum)
+
+    def self_energy(self, channel: Label, density: Array) -> float:
+        matrices, greens_function = self._poisson(channel)
+        spectrum = transform(transposed(matrices), density)
+        return float(np.vdot(np.square(spectrum, out=spectrum), greens_function))
 
     @cached_property
     def _exterior(self) -> tuple[Exterior, float, float]:
