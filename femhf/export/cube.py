@@ -24,7 +24,7 @@ def write_cube(result: Result, path: str | Path, what: str | int = "density") ->
     """`what` is "density", "homo", or a number from 1 in the order of `result.orbitals`."""
     index = _orbital_index(result, what)
     molecule = load_molecule(result.geometry, "bohr", result.charge, result.spin)
-    origin, spacing, counts = _grid(molecule.positions, max(molecule.numbers), result)
+    origin, spacing, counts = _grid(molecule.positions, np.array(molecule.numbers), result)
     if index is None:
         content = "electron density in 1/bohr^3"
     else:
@@ -62,16 +62,20 @@ def _orbital_index(result: Result, what: str | int) -> int | None:
     return what - 1
 
 
-def _grid(positions: Array, heaviest: int, result: Result) -> tuple[Array, float, list[int]]:
+def _grid(positions: Array, charges: Array, result: Result) -> tuple[Array, float, list[int]]:
     """Origin, spacing and counts. The spacing follows the core, whose radius is 1/Z."""
     decay = np.sqrt(max(-2 * max(result.orbital_energies), 1e-6))
     sides = np.ptp(positions, axis=0) + 2 * np.clip(_DECAY_LENGTHS / decay, *_MARGINS)
     finest = float(np.cbrt(sides.prod() / _MOST_POINTS))
     # Rounded as the header prints them, so that every value is where a reader will put it.
-    spacing = round(max(min(_WIDEST_SPACING, 0.8 / heaviest), finest), 4)
-    counts = 2 * np.ceil(sides / spacing / 2).astype(int)
-    centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
-    return np.round(centre - spacing * (counts - 1) / 2, 6), spacing, counts.tolist()
+    spacing = round(max(min(_WIDEST_SPACING, 0.8 / float(charges.max())), finest), 4)
+    counts = np.ceil(sides / spacing).astype(int)
+    corner = (positions.min(axis=0) + positions.max(axis=0) - spacing * (counts - 1)) / 2
+    # A sum over the grid misses each cusp by about Z⁴·cos(2π·offset/spacing) along each axis.
+    # Shifting the grid until these cancel counts the electrons ten times better.
+    phases = np.angle(charges**4 @ np.exp(2j * np.pi * (positions - corner) / spacing))
+    shift = (phases / (2 * np.pi) + 0.75) % 1 - 0.5
+    return np.round(corner + spacing * shift, 6), spacing, counts.tolist()
 
 
 def _row(count: int, numbers: Iterable[float]) -> str:

@@ -43,6 +43,12 @@ def test_a_tilted_polar_ion_stays_in_the_frame_of_the_input(tmp_path, solver):
     assert [2, 1] @ nuclei - 2 * centre == pytest.approx(result.dipole, abs=5e-3)
 
 
+def test_the_grid_counts_the_electrons_of_a_core(tmp_path):
+    write_cube(femhf.solve("Ne 0.1 0.2 0.3"), tmp_path / "ne.cube")
+    _, density, _, volume = read(tmp_path / "ne.cube")
+    assert density.sum() * volume == pytest.approx(10, abs=0.03)
+
+
 def test_orbitals_are_numbered_from_one_and_orthonormal(tmp_path):
     result = femhf.solve("He", spin=2)
     orbitals = []
