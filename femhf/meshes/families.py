@@ -19,6 +19,7 @@ from femhf.spaces.spheroidal import SpheroidalSpace
 
 
 class Family(ABC):
+    kind: ClassVar[type[Space]]
     safety: ClassVar[float]  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
 
@@ -37,6 +38,9 @@ class Family(ABC):
     @abstractmethod
     def mesh(self, margin: float, error: float) -> tuple[Space, float]:
         """The least mesh within the error, or the finest there is, and its expected error."""
+
+    def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
+        return self.kind(axes, self.nuclei, self.oversampling)
 
 
 class UniformOrderFamily(Family):
@@ -65,20 +69,25 @@ class UniformOrderFamily(Family):
 
 
 class RadialFamily(UniformOrderFamily):
+    kind = RadialSpace
+
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axis = radial_axis(self.nuclei.charges[0], margin, order, *elements)
-        return RadialSpace([axis], self.nuclei, self.oversampling)
+        return self.space_on([axis], self._expected(order))
 
 
 class DiatomicFamily(UniformOrderFamily):
+    kind = SpheroidalSpace
+
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axes = spheroidal_axes(self.nuclei, margin, self.mirrors[2], order, tuple(elements))
-        return SpheroidalSpace(axes, self.nuclei, self.oversampling)
+        return self.space_on(axes, self._expected(order))
 
 
 class CartesianFamily(Family):
     """Every element gets the order at which the error model gives it an equal share."""
 
+    kind = CartesianSpace
     safety = 3.0
     typical_scale = 2.5
 
@@ -116,5 +125,8 @@ class CartesianFamily(Family):
             share *= 0.9
         remaining = iter(orders.tolist())
         axes = [a.with_orders([next(remaining) for _ in a.elements]) for a in self.skeleton(margin)]
+        return self.space_on(axes, expected), expected
+
+    def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
         kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
-        return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance), expected
+        return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance)

@@ -17,7 +17,7 @@ from femhf.spaces.base import Space
 # leans too much on the expected errors.
 _SHORTEST_STEP, _LONGEST_STEP = 5.0, 20.0
 _BOX_SHARE = 0.02  # of the precision
-_MESH_SHARE = 0.7
+_MESH_SHARE = 0.55  # aimed at; a near miss would cost a whole further rung
 _MOST_RUNGS = 12
 _UNBOUND_PRECISION = 1e-3  # enough to show a state that depends on the box anyway
 
@@ -42,6 +42,7 @@ class Ladder:
             on_rung(solution)
             step = self._next_step(tail)
             blocks, space = solution.state.blocks, solution.state.space
+            softness = solution.softness
             if step is None:
                 break
             finer, margin, expected, looks_final = step
@@ -51,11 +52,13 @@ class Ladder:
             del space
             loose = max(0.02 * self._scale() * expected, tolerance)
             goal = tolerance if looks_final else loose
-            solution = converge(finer, self.problem.model, blocks, goal, self.settings)
+            solution = converge(finer, self.problem.model, blocks, goal, self.settings, softness)
             self.add(solution, margin, expected, process_time() - started)
         if solution.error > tolerance:
             del solution
-            solution = converge(space, self.problem.model, blocks, tolerance, self.settings)
+            solution = converge(
+                space, self.problem.model, blocks, tolerance, self.settings, softness
+            )
             last = self.rungs.pop()
             self.add(solution, last.margin, last.expected, last.cpu_seconds, last.iterations)
             self.budget = self._budget(solution, tail)
@@ -89,8 +92,10 @@ class Ladder:
                 return None
             precision = max(precision, _UNBOUND_PRECISION)
         else:
-            margin = tail.margin_for(_BOX_SHARE * precision)
-            if budget["box"] < 5 * _BOX_SHARE * precision and margin > 0.75 * last.margin:
+            # In one and two dimensions a wide box is free, and it helps the orbital energies.
+            allowance = _BOX_SHARE * (precision if problem.solver == "3d" else min(precision, 1e-7))
+            margin = tail.margin_for(allowance)
+            if budget["box"] < 5 * allowance and margin > 0.75 * last.margin:
                 margin = last.margin  # then each mesh contains the one before
             # No mesh lowers these; past them the ladder stops, and the result says so.
             floor = budget["rounding"] + budget["geometry"] + tail.error(margin)
@@ -128,6 +133,7 @@ def rung_of(
         energy=state.energy,
         expected=expected,
         noise=solution.error + state.rounding_error,
+        softness=solution.softness,
         margin=margin,
         p=max(order for axis in space.axes for order in axis.orders),
         xmax=space.extent,

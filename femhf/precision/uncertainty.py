@@ -12,6 +12,7 @@ class Rung:
     energy: float
     expected: float  # the family's figure for this mesh's error, right up to a factor
     noise: float  # what else is uncertain in the energy
+    softness: float  # of the SCF
     margin: float
     p: int
     xmax: float

@@ -1,6 +1,6 @@
 """The two kinds of run: to a precision, and on one mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import isfinite
 from time import process_time
@@ -10,7 +10,7 @@ from femhf.options import Options
 from femhf.precision.box import Tail
 from femhf.precision.ladder import Ladder, cost_of, final_tolerance, last_mesh, rung_of
 from femhf.run.checkpoint import Checkpoint, Progress
-from femhf.run.coarse import Coarse, solve_coarse
+from femhf.run.coarse import find_ground_state
 from femhf.run.problem import Problem, pose, solvers_to_try
 from femhf.run.resources import Estimate, check_fits
 from femhf.run.single_mesh import single_mesh
@@ -70,26 +70,22 @@ class Calculation:
         like = pose(self.like, self.options, problem.solver) if self.like else None
         return single_mesh(problem, like)
 
-    def _coarse(self, start: Start | None) -> Coarse:
+    def _candidates(self) -> Iterator[Problem]:
         for solver in solvers_to_try(self.molecule, self.options):
             problem = self._pose(solver)
             family = problem.family
             second = family.mesh(problem.first_margin, family.coarse_error / 2.5)[0]
-            advice = "an error bar needs that much, so give it more or a smaller molecule"
+            advice = "an error bar needs that much, so give it more or take a smaller molecule"
             check_fits(cost_of(problem, second), self.options.memory, advice)
-            if coarse := solve_coarse(problem, start, self._settings):
-                return coarse
-        raise AssertionError("the last solver never hands on")
+            yield problem
 
     def _to_precision(self, start: Start | None, checkpoint: Checkpoint) -> Outcome:
         if progress := checkpoint.read():
             problem = self._pose(progress.wavefunction.space.solver)
             rungs, notes = progress.rungs, progress.warnings
-            space = problem.family.mesh(rungs[-1].margin, rungs[-1].expected)[0]
-            blocks = transferred(progress.wavefunction.blocks, progress.wavefunction.space, space)
-            first = [converge(space, problem.model, blocks, 1.01 * rungs[-1].noise, self._settings)]
+            first = [self._resumed(problem, progress)]
         else:
-            coarse = self._coarse(start)
+            coarse = find_ground_state(self._candidates(), start, self._settings)
             problem, rungs, notes = coarse.problem, [coarse.rung], coarse.warnings
             first = [coarse.solution]
             del coarse
@@ -118,6 +114,13 @@ class Calculation:
             )
         return Outcome(problem, solution, rungs, reached, notes, budget)
 
+    def _resumed(self, problem: Problem, progress: Progress) -> Solution:
+        stored, last = progress.wavefunction, progress.rungs[-1]
+        space = problem.family.space_on(stored.space.axes, last.expected)
+        blocks = transferred(stored.blocks, stored.space, space)
+        tolerance = 1.01 * last.noise
+        return converge(space, problem.model, blocks, tolerance, self._settings, last.softness)
+
     def _on_one_mesh(self, start: Start | None) -> Outcome:
         problem = self._pose(solvers_to_try(self.molecule, self.options)[0])
         space = self._single_mesh(problem)
@@ -143,8 +146,7 @@ class Calculation:
     ) -> tuple[list[Block], list[str]]:
         """Orbitals for the user's mesh, from cheaper ones."""
         settings = replace(self._settings, plain=False, max_iterations=Settings.max_iterations)
-        coarse = solve_coarse(problem, start, settings)
-        assert coarse is not None
+        coarse = find_ground_state([problem], start, settings)
         source, blocks = coarse.solution.state.space, coarse.solution.state.blocks
         if any(len(block.vectors) > space.size(block.label) for block in blocks):
             raise InputError("this mesh has fewer unknowns than orbitals; refine it or raise p")

@@ -50,6 +50,8 @@ def checked_options(given: Mapping[str, Any]) -> Options:
     if "elements" in values:
         counts = _listed(values["elements"])
         values["elements"] = tuple(_number("elements", n, 1, 1e7, whole=True) for n in counts)
+        if values.get("solver", "auto") == "auto" and "h" not in values:
+            values["solver"] = "radial" if len(counts) == 1 else "diatomic"
     options = Options(**values)
     _check_combination(options)
     for target in (options.save, options.checkpoint):
@@ -95,7 +97,7 @@ def _check_combination(options: Options) -> None:
         f"h sets a mesh of the 3d solver; the {solver} solver takes elements": (
             has_h and solver not in ("auto", "3d")
         ),
-        "elements needs the solver radial or numerov (one count) or diatomic (two counts)": (
+        "elements takes one count for the radial and numerov solvers, and two for the diatomic": (
             options.elements is not None and len(options.elements) != _ELEMENT_COUNTS.get(solver)
         ),
         f"{' and '.join(stray)} can only be set together with h or elements; a precision run "

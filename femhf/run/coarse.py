@@ -1,5 +1,6 @@
 """The first solution: choose the solver, and find the ground state on its coarsest mesh."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from time import process_time
 
@@ -26,7 +27,7 @@ from femhf.scf.occupation import given_filling, names_fit
 from femhf.scf.orbitals import Block
 from femhf.spaces.base import Space
 
-_TOLERANCE = 2e-5  # hartree; enough to rank states and to leave a saddle point
+_TOLERANCE = 3e-6  # hartree; enough to rank states, find soft modes and leave a saddle point
 _EXCITED_LEVELS = 14  # within reach of a given occupation: up to hydrogen's 3d
 _SHAPES = {"radial": "spherical", "diatomic": "cylindrical"}
 
@@ -38,9 +39,34 @@ class Coarse:
     rung: Rung
     guess: list[Block]  # what the solution was converged from
     warnings: list[str]
+    part_filled: bool  # it splits a degenerate shell
+    doubtful: bool  # a state that this solver cannot hold may lie lower
 
 
-def solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> Coarse | None:
+def find_ground_state(
+    problems: Iterable[Problem], start: Start | None, settings: Settings
+) -> Coarse:
+    """With the first of the solvers that can hold it."""
+    doubted = None
+    for problem in problems:
+        coarse = _solve_coarse(problem, start, settings)
+        if coarse is None:
+            continue
+        if coarse.doubtful and _may_hand_on(problem):
+            doubted = coarse
+        elif doubted and not coarse.part_filled:  # three dimensions have settled the doubt
+            return doubted
+        else:
+            if coarse.doubtful:
+                coarse.warnings.append(
+                    f"the result is the lowest state that is {_SHAPES[problem.solver]}; the 3d "
+                    "solver may find a lower one with a part-filled shell"
+                )
+            return coarse
+    raise AssertionError("the last solver never hands on")
+
+
+def _solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> Coarse | None:
     """None if the ground state lacks the solver's symmetry and another solver may follow."""
     started = process_time()
     options, molecule = problem.options, problem.molecule
@@ -77,7 +103,10 @@ def solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> C
     filling = filling_of(solution.state.blocks)
     guess = next((s for s in starts if filling_of(s) == filling), solution.state.blocks)
     rung = rung_of(solution, problem.first_margin, expected, process_time() - started)
-    return Coarse(problem, solution, rung, guess, warnings)
+    chosen = not (options.occupation or halved)
+    part_filled = chosen and splits_a_degenerate_shell(space, levels, filling)
+    doubtful = chosen and _may_be_lower_in_3d(problem, space, levels, filling)
+    return Coarse(problem, solution, rung, guess, warnings, part_filled, doubtful)
 
 
 def _may_hand_on(problem: Problem) -> bool:
@@ -90,13 +119,7 @@ def _fillings(problem: Problem, space: Space, levels: Levels) -> list[Filling]:
             return []
         return [given_filling(space, levels, problem.electrons, text)]
     fillings = likely_fillings(space, levels, problem.electrons)[0]
-    if _may_hand_on(problem):
-        return (
-            []
-            if fillings and _may_be_lower_in_3d(problem, space, levels, fillings[0])
-            else fillings
-        )
-    if fillings:
+    if fillings or _may_hand_on(problem):
         return fillings
     if halved := filling_with_half_shells(space, levels, problem.electrons):
         return [halved]
@@ -131,7 +154,7 @@ def _lower_state_warning(search: Search, solution: Solution, other: Filling) -> 
         f"a determinant with a part-filled degenerate shell lies {gain:.2g} Ha lower; "
         f'--occupation "{describe(search.space, other)}" gives it'
     )
-    return [warning] if gain > _TOLERANCE else []
+    return [warning] if gain > 1e-4 else []
 
 
 def _may_be_lower_in_3d(problem: Problem, space: Space, levels: Levels, best: Filling) -> bool:
@@ -154,9 +177,4 @@ def _state_warnings(
     if splits_a_degenerate_shell(space, levels, filling):
         hint = "; another --spin may lie lower" if problem.molecule.spin == 0 else ""
         warnings.append(f"a degenerate shell is part filled; the result is for {state}{hint}")
-    elif _may_be_lower_in_3d(problem, space, levels, filling):
-        warnings.append(
-            f"the result is for {state}, the lowest that is {_SHAPES[problem.solver]}; the 3d "
-            "solver may find a lower one with a part-filled shell"
-        )
     return warnings

@@ -22,6 +22,7 @@ _FAMILIES: dict[str, type[Family]] = {
     "3d": CartesianFamily,
 }
 _DEFAULT_ALPHA = 0.7
+_LARGEST_EXTENT = 250  # bohr
 _GHOST_DISTANCE = 1.0  # bohr, to the empty centre that puts an atom into spheroidal coordinates
 
 
@@ -134,6 +135,11 @@ def pose(
         return Problem(molecule, options, solver, frame, nuclei, mirrors, np.zeros(2))
 
     check_molecule_size(molecule, options.memory)
+    if (extent := np.ptp(positions, axis=0).max()) > _LARGEST_EXTENT:
+        raise InputError(
+            f"the geometry spans {extent:,.0f} bohr, and the 3d solver takes {_LARGEST_EXTENT} at "
+            "most; check the unit, or solve the fragments apart"
+        )
     tolerance = _symmetry_tolerance(options, len(charges))
     if options.h is not None and options.mesh == "quadratic":
         rotation = np.eye(3)  # the paper's meshes depend on the orientation

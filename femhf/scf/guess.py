@@ -117,9 +117,14 @@ def _atomic_density(space: Space) -> Array:
 
 
 def _potential(space: Space, model: Model, density: Array) -> Array:
-    local = slater_exchange(np.maximum(density, 0) / 2, _ALPHA)[1] + field_potential(space, model)
-    screened = space.nuclear_potential + space.coulomb(space.symmetric, density)
-    return np.asarray(screened + space.weights * local)
+    hartree = space.coulomb(space.symmetric, density)
+    electrons = max(float(np.vdot(density, space.weights)), 1.0)
+    hartree += space.kernel_shift * electrons * space.weights
+    exchange = space.weights * slater_exchange(np.maximum(density, 0) / 2, _ALPHA)[1]
+    # Latter's cut gives the far field its −1/r, without which the upper levels crowd at zero.
+    exchange = np.minimum(exchange, -hartree / electrons)
+    external = space.nuclear_potential + space.weights * field_potential(space, model)
+    return np.asarray(external + hartree + exchange)
 
 
 def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iterations: int) -> Levels:

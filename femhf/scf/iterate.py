@@ -11,7 +11,11 @@ from femhf.scf.updates import Descent, Diis, FixedPoint, Update
 from femhf.spaces.base import Space
 
 # The energy still to be gained is that of the next step times the softness of the softest mode.
-_SOFTNESS = 5.0
+# Longer strides of the iteration reveal a softer one, as in NO or a stretched bond.
+USUAL_SOFTNESS, _MOST_SOFTNESS = 5.0, 2000.0
+_SOFT = 25.0  # from here on DIIS creeps along the valley, where a descent strides
+# Hartree. Between these gains a stride's length tells of the minimum, and not of rounding.
+_ROUNDED_GAIN, _HARMONIC_GAIN = 1e-11, 1e-4
 
 
 def silent(space: Space, iteration: int, energy: float, residual: float) -> None:
@@ -30,17 +34,23 @@ class Solution:
     state: State
     converged: bool
     history: list[dict[str, float]]  # the electrons' energy, residual and seconds per iteration
+    softness: float
 
     @property
     def error(self) -> float:
         """An estimate of the energy above the self-consistent one."""
-        return _SOFTNESS * abs(self.state.gain)
+        return self.softness * abs(self.state.gain)
 
 
 def converge(
-    space: Space, model: Model, blocks: list[Block], tolerance: float, settings: Settings
+    space: Space,
+    model: Model,
+    blocks: list[Block],
+    tolerance: float,
+    settings: Settings,
+    softness: float = USUAL_SOFTNESS,
 ) -> Solution:
-    """Iterate until `Solution.error` is within `tolerance`.
+    """Iterate until `Solution.error` is within `tolerance`; `softness` is a coarser mesh's.
 
     DIIS seeks any stationary point and may circle. If it stalls or settles uphill, a descent
     takes over from the lowest orbitals that it met.
@@ -51,30 +61,35 @@ def converge(
     guarded = space.variational and not settings.plain
     while True:
         started = process_time()
-        state = State(space, model, blocks, rough=isinstance(update, Diis))
-        residual = abs(state.gain) ** 0.5
-        history.append({"energy": state.energy, "residual": residual})
-        settings.on_iteration(space, len(history), state.energy, residual)
+        state = State(space, model, blocks, rough=not settings.plain)
+        gain = abs(state.gain)
+        history.append({"energy": state.energy, "residual": gain**0.5})
+        settings.on_iteration(space, len(history), state.energy, gain**0.5)
         if state.energy + state.rounding_error < lowest_energy:
             lowest_energy, lowest_blocks = state.energy + state.rounding_error, state.blocks
         excess = state.energy - state.rounding_error - lowest_energy if guarded else 0.0
-        converged = _SOFTNESS * abs(state.gain) <= tolerance and excess <= tolerance
+        converged = softness * gain <= tolerance and excess <= tolerance
         if converged or len(history) >= settings.max_iterations:
             history[-1]["seconds"] = process_time() - started
             del update, blocks, lowest_blocks
             if state.rounding_error > tolerance:
                 state.field.sharpen_energy()
                 history[-1]["energy"] = state.energy
-            return Solution(state, converged, history)
-        if guarded and isinstance(update, Diis) and _astray(history, excess):
-            update, blocks = Descent(), lowest_blocks
+            return Solution(state, converged, history, softness)
+        if guarded and isinstance(update, Diis) and (softness > _SOFT or _astray(history, excess)):
+            update = Descent()
+        if isinstance(update, Descent) and excess > 0 and not update.under_way:
+            blocks = lowest_blocks
         else:
             blocks = update.next_orbitals(state)
+            if guarded and excess <= 0 and _ROUNDED_GAIN < gain < _HARMONIC_GAIN:
+                stride = -state.weighted_dot(state.residuals, [b.vectors for b in blocks]) / gain
+                softness = min(max(softness, 2 * stride), _MOST_SOFTNESS)
         history[-1]["seconds"] = process_time() - started
         del state  # its grids would otherwise double the memory during the next build
 
 
 def _astray(history: list[dict[str, float]], excess: float) -> bool:
     residuals = [row["residual"] for row in history]
-    stalled = len(residuals) > 8 and min(residuals[-6:]) > 0.5 * min(residuals[:-6])
+    stalled = len(residuals) > 6 and min(residuals[-4:]) > 0.6 * min(residuals[:-4])
     return stalled or excess > 20 * residuals[-1] ** 2

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import chain, product
 
 from femhf.errors import InputError, unknown_choice
 from femhf.scf.filling import Filling, add_half_shell, ascending_shells
@@ -13,43 +14,51 @@ _GREEK = {"sigma": "σ", "pi": "π", "delta": "δ", "phi": "φ"}
 
 def given_filling(space: Space, levels: Levels, electrons: dict[str, int], text: str) -> Filling:
     """Read electrons per symmetry, such as "sigma=10 pi=4", or "sigma=3/3 pi=2/0" by spin."""
+    words = _words(text)
+    groups, splits = zip(*(_read_word(space, word, electrons) for word in words), strict=True)
+    if len(set(chain(*groups))) < len(list(chain(*groups))):
+        raise InputError("the occupation names a symmetry twice")
+    needed = [*electrons.values(), *electrons.values()][:2]
+    choices = (c for c in product(*splits) if list(map(sum, zip(*c, strict=True))) == needed)
+    if (choice := next(choices, None)) is None:
+        raise InputError(
+            f"the occupation holds {sum(sum(split[0]) for split in splits)} electrons, which do "
+            f"not match the system's {needed[0]} + {needed[1]} of the two spins"
+        )
     filling: Counter[tuple[str, Label]] = Counter()
-    named: set[Label] = set()
-    for word in _words(text):
-        match = re.fullmatch(r"([^=]+)=(\d+)(?:/(\d+))?", word)
-        if not match:
-            raise InputError(f'occupation {word!r} is not of the form "sigma=10" or "pi=2/0"')
-        if not (labels := _labels_named(space, match[1])):
-            raise unknown_choice("symmetry", match[1], map(space.name, space.projectors))
-        if named & set(labels):
-            raise InputError(f"the occupation names {match[1]} twice")
-        named.update(labels)
-        up, down = (int(match[2]), int(match[3])) if match[3] else (int(match[2]) / 2,) * 2
-        if "both" in electrons and up != down:
-            raise InputError(f"occupation {word!r} has unpaired electrons; give --spin too")
+    for word, labels, counts in zip(words, groups, choice, strict=True):
         shells = [label for _, label, _ in ascending_shells(space, levels) if label in labels]
-        for spin, count in zip(electrons, (up, down), strict=False):
+        for spin, count in zip(electrons, counts, strict=False):
             whole, rest = divmod(count, space.degeneracy(labels[0]))
             if whole + bool(rest) > len(shells):
                 raise InputError(f"occupation {word!r} reaches far above the ground state's levels")
-            filling.update((spin, label) for label in shells[: int(whole)])
-            if rest and not (
-                rest == 1 and add_half_shell(space, filling, spin, shells[int(whole)])
-            ):
+            filling.update((spin, label) for label in shells[:whole])
+            if rest and not (rest == 1 and add_half_shell(space, filling, spin, shells[whole])):
                 raise InputError(
-                    f"occupation {word!r} part fills a shell; give each spin's electrons as in "
-                    '"pi=2/0", or use --solver 3d'
+                    f"occupation {word!r} part fills a shell, which the {space.solver} solver "
+                    "cannot hold; use --solver 3d"
                 )
-    held = [
-        sum(n * space.degeneracy(k) for (s, k), n in filling.items() if s == x) for x in electrons
-    ]
-    if held != list(electrons.values()):
-        given, needed = ([*counts, *counts][:2] for counts in (held, electrons.values()))
-        raise InputError(
-            f"the occupation holds {given[0]} + {given[1]} electrons of the two spins, but the "
-            f"system has {needed[0]} + {needed[1]}"
-        )
     return dict(filling)
+
+
+def _read_word(
+    space: Space, word: str, electrons: dict[str, int]
+) -> tuple[list[Label], list[tuple[int, int]]]:
+    """Its labels, and the ways to share its electrons between the spins, whole shells first."""
+    match = re.fullmatch(r"([^=]+)=(\d{1,3})(?:/(\d{1,3}))?", word)
+    if not match:
+        raise InputError(f'occupation {word!r} is not of the form "sigma=10" or "pi=2/0"')
+    if not (labels := _labels_named(space, match[1])):
+        raise unknown_choice("symmetry", match[1], map(space.name, space.projectors))
+    count, copies = int(match[2]), space.degeneracy(labels[0])
+    splits = [(count - down, down) for down in range(count // 2, -1, -1)][:4]
+    if match[3]:
+        splits = [(count, int(match[3]))]
+    if "both" not in electrons:
+        return labels, sorted(splits, key=lambda split: sum(n % copies > 0 for n in split))
+    if splits[0][0] != splits[0][1]:
+        raise InputError(f"occupation {word!r} has unpaired electrons; give --spin too")
+    return labels, splits[:1]
 
 
 def names_fit(space: Space, text: str) -> bool:

@@ -70,6 +70,10 @@ class Descent:
         self._base: tuple[list[Block], list[Array], float] | None = None
         self._step: list[Array] = []
 
+    @property
+    def under_way(self) -> bool:
+        return self._base is not None
+
     def next_orbitals(self, state: State) -> list[Block]:
         stretch = 1.0
         if self._base:

@@ -103,6 +103,8 @@ def test_a_half_filled_pi_shell_is_complex_in_two_dimensions_and_says_so():
 def test_a_given_occupation():
     ground = solve("N2", occupation="sigma=10 pi=4")
     assert ground.energy == pytest.approx(-108.9938256, abs=1e-6)
+    assert solve("NH", occupation="sigma=6 pi=2").energy == pytest.approx(solve("NH").energy)
+    assert (solve("H2", spin=2).solver, solve("H2", spin=2).warnings) == ("diatomic", [])
     triplet = solve("H2", spin=2, occupation="σg=1/0, sigma_u=1/0")
     assert [orbital["label"] for orbital in triplet.orbitals] == ["1σg", "1σu"]
     assert solve("H2", occupation="sigma_u=2").energy > triplet.energy
@@ -111,7 +113,7 @@ def test_a_given_occupation():
 @pytest.mark.parametrize(("label", "energy"), [("pi_u", -0.4287718), ("delta_g", -0.2127327)])
 def test_pi_and_delta_levels_of_the_hydrogen_ion(label, energy):
     """Madsen and Peek, At. Data 2, 171 (1971), at R = 2; their electronic energies."""
-    result = solve("H2+", occupation=f"{label}=1/0", solver="diatomic", precision=1e-8)
+    result = solve("H2+", occupation=f"{label}=1", solver="diatomic", precision=1e-8)
     assert result.orbital_energies[0] == pytest.approx(energy, abs=1e-7)
 
 

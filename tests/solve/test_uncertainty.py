@@ -8,7 +8,7 @@ from femhf.precision.uncertainty import Rung, mesh_error
 
 
 def stated(errors):
-    rungs = [Rung(e, 10.0**-i, 0.0, 9.0, 1, 9.0, 1, 1, 0.0) for i, e in enumerate(errors)]
+    rungs = [Rung(e, 10.0**-i, 0.0, 5.0, 9.0, 1, 9.0, 1, 1, 0.0) for i, e in enumerate(errors)]
     return mesh_error(rungs, CartesianFamily.safety)
 
 
