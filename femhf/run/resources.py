@@ -69,7 +69,7 @@ def check_axis_nodes(nodes: Sequence[int], advice: str) -> None:
     if max(nodes) > _MOST_AXIS_NODES:
         shape = " × ".join(f"{count:,}" for count in nodes)
         raise InputError(
-            f"this mesh has {shape} nodes, and an axis may have {_MOST_AXIS_NODES:,} at most; {advice}"
+            f"this mesh has {shape} nodes, and an axis may have {_MOST_AXIS_NODES:,}; {advice}"
         )
 
 

@@ -65,8 +65,9 @@ def test_the_plain_iteration_is_geometric_and_ends_where_diis_does():
     mesh = {"h": 0.3, "p": 3}
     plain = solve("Be", iteration="plain", **mesh)
     assert plain.energy == pytest.approx(solve("Be", **mesh).energy, abs=1e-8)
-    steps = np.diff([row["energy"] for row in plain.history])
-    assert steps[-1] / steps[-2] == pytest.approx(steps[-2] / steps[-3], rel=0.1)
+    first, second, third = (row["energy"] - plain.energy for row in plain.history[1:4])
+    ratio = (third - second) / (second - first)
+    assert abs(third + (third - second) * ratio / (1 - ratio)) < third / 3
 
 
 def test_the_diatomic_order_of_convergence():
