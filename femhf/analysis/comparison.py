@@ -20,7 +20,6 @@ from femhf.errors import InputError
 
 METHOD_NAMES = {
     "power_fit": "least squares, a + b·h^c",
-    "weighted_power_fit": "the same, weighted by 1/h",
     "exponential_fit": "least squares, a + b·exp(−c·x)",
     "richardson": "Richardson",
     "inverse_power": "inverse-power series",
