@@ -50,16 +50,16 @@ studies:
   - name: scf_trace
     kind: scf_trace
     title: "Braun (2014): extrapolating the iteration"
-    system: CH4
-    options: {scheme: braun2014, h: 0.25, p: 4, xmax: 24}
+    systems: [CH4, H2O]
+    options: {scheme: braun2014, h: 0.25, p: 3, xmax: 24}
 
   # Beyond the paper, with exact free-space potentials.
   - name: order
     kind: sweep
     title: The order p alone
     systems: [He, CH4]
-    vary: {p: [3, 4, 5, 6, 7, 8, 9]}
-    options: {mesh: graded, h: 1/2}
+    vary: {p: [4, 5, 6, 7, 8, 9, 10]}
+    options: {mesh: graded, h: 1}
     reference_precision: 1e-7
 
   - name: box
@@ -67,13 +67,13 @@ studies:
     title: The box alone
     systems: [He, CH4]
     vary: {xmax: [6, 8, 10, 12, 14]}
-    options: {h: 0.25, p: 4, inner: 4}
+    options: {mesh: graded, h: 1, p: 7, inner: 4}
 
   - name: graded
     kind: sweep
     title: Molecules extrapolated on regular graded meshes
     systems: [CH4, H2O, NH3]
-    vary: {h: [1, 1/2, 1/3, 1/4, 1/5]}
+    vary: {h: [1, 1/2, 1/3, 1/4]}
     options: {mesh: graded, p: 4}
     reference_precision: 1e-7
 
@@ -84,8 +84,8 @@ studies:
     bond: [1, 2]
     equivalent: true
     distances: {from: 1.05, to: 1.11, step: 0.01}
-    options: {mesh: graded, h: 1/2, p: 8}
-    coarser: {p: 7}
+    options: {mesh: graded, h: 1, p: 10}
+    coarser: {p: 9}
 
   - name: limits
     kind: validation
@@ -115,6 +115,7 @@ studies:
     systems: [H2]
     vary: {elements: [[1, 1], [2, 2], [3, 2], [4, 2], [5, 2], [6, 3], [8, 3], [12, 5]]}
     options: {solver: diatomic, p: 5, xmax: 20}
+    reference_precision: 1e-10
 
   - name: xalpha_points
     kind: sweep
@@ -123,12 +124,13 @@ studies:
     vary: {elements: [[6, 6], [8, 8], [9, 9], [10, 10], [11, 11], [12, 12], [13, 13]]}
     series: {p: [5, 6]}
     options: {solver: diatomic, method: xalpha, alpha: 0.7, xmax: 25}
+    reference_precision: 1e-9
 
   - name: xalpha
     kind: diatomic
     title: "Hartree–Fock–Slater: N2, BH and CO"
     systems: [N2 at 2.07 bohr, BH, CO]
-    options: {method: xalpha, alpha: 0.7, precision: 1e-8}
+    options: {method: xalpha, alpha: 0.7, precision: 1e-9}
 
   - name: diatomic
     kind: diatomic
@@ -142,6 +144,7 @@ studies:
     systems: [LiH, BH, Be + empty centre, N2]
     vary: {elements: [[6, 6], [8, 8], [12, 12], [16, 16], [24, 24], [32, 32], [48, 48], [96, 96]]}
     options: {solver: diatomic, p: 4, xmax: 25}
+    reference_precision: 1e-10
     timed: true
 
   - name: diatomic_order
@@ -150,6 +153,7 @@ studies:
     systems: [LiH, BH, Be + empty centre, N2]
     vary: {p: [3, 4, 5, 6, 7, 8]}
     options: {solver: diatomic, elements: [8, 6], xmax: 25}
+    reference_precision: 1e-10
 
   - name: diatomic_box
     kind: sweep
@@ -157,6 +161,7 @@ studies:
     systems: [LiH, BH, Be + empty centre, N2]
     vary: {xmax: [8, 10, 12, 14, 16, 18]}
     options: {solver: diatomic, elements: [8, 6], p: 11}
+    reference_precision: 1e-10
 
   - name: numerov
     kind: numerov

@@ -13,20 +13,20 @@ studies:
   - {name: braun_molecules, kind: braun_molecules, p: 3, cases: [{system: CH4, h: 0.5}]}
   - name: braun_stretch
     kind: braun_stretch
-    h: 0.5
+    h: 0.25
     p: 3
-    distances: [1.0, 1.04, 1.0859, 1.13, 1.17]
+    distances: [1.04, 1.055, 1.07, 1.0859, 1.10]
     gaussian_distances: [1.07, 1.08, 1.0859, 1.10, 1.11]
   - {name: braun_cost, kind: braun_cost, meshes: [{p: 3, h: [0.125, 0.25, 0.5]}]}
   - name: scf_trace
     kind: scf_trace
-    system: He
+    systems: [Be]
     options: {scheme: braun2014, h: 0.375, p: 4, xmax: 24}
   - name: order
     kind: sweep
     systems: [He]
-    vary: {p: [4, 5, 6, 7]}
-    options: {mesh: graded, h: 1/2}
+    vary: {p: [5, 6, 7, 8]}
+    options: {mesh: graded, h: 1}
   - name: h2_points
     kind: sweep
     systems: [H2]
@@ -43,5 +43,5 @@ studies:
   - {name: tail, kind: tail, systems: [H2], bases: [cc-pVDZ], options: {precision: 1e-9}}
   - {name: xalpha, kind: diatomic, systems: [BH], options: {method: xalpha, precision: 1e-7}}
   - {name: diatomic, kind: diatomic, systems: [H2, LiH], options: {precision: 1e-9}}
-  - {name: numerov, kind: numerov, system: He, points: [251, 501, 1001]}
+  - {name: numerov, kind: numerov, system: He, points: [501, 1001, 2001]}
   - {name: cross_check, kind: cross_check, systems: [He], precisions: {radial: 1e-9, diatomic: 1e-9, 3d: 1e-4}}

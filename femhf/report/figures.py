@@ -1,6 +1,7 @@
 """Draw the figures that a study describes."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from femhf.report.style import COLOURS, GREY, MARKERS, PANEL_INCHES, figure_styl
 
 Description = Mapping[str, Any]
 
+_LABELS = {"xlabel": "x_label", "ylabel": "y_label"}
 _LINES: dict[str, dict[str, Any]] = {
     "joined": {},
     "points": {"linestyle": "none"},
@@ -24,15 +26,15 @@ _LINES: dict[str, dict[str, Any]] = {
     "level": {"marker": "none", "linestyle": ":"},
     "thin": {"marker": "none", "linewidth": 0.5},
 }
-_LONG_LEGEND = 5  # entries; a longer legend would hide the data, and goes below the axes
+_LABEL_CHARACTERS = 48  # that fit side by side under a panel
+_LEGEND_CHARACTERS, _KEY_CHARACTERS, _LEGEND_ROW_INCHES = 68, 7, 0.18
 
 
 def draw(description: Description, folder: Path) -> None:
     """Write the figure as PNG and PDF, with its panels two abreast."""
     panels = description["panels"]
     columns, rows = min(len(panels), 2), math.ceil(len(panels) / 2)
-    entries = max(sum(bool(series["label"]) for series in panel["series"]) for panel in panels)
-    legend_inches = 0.1 * entries if entries > _LONG_LEGEND else 0
+    legend_inches = _LEGEND_ROW_INCHES * max(_legend_shape(panel)[0] for panel in panels)
     width, height = PANEL_INCHES
     with figure_style():
         figure = Figure(figsize=(width * columns, (height + legend_inches) * rows))
@@ -54,10 +56,12 @@ def _draw_panel(axes: Axes, panel: Description) -> None:
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         if name in panel["log"]:
             axes.set(**{f"{name}scale": "log"})
-            _label_log_axis(axis)
+            _label_log_axis(axis, name)
     if names := panel["x_names"]:
-        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 36 else {}
-        axes.set_xticks(range(len(names)), [literal(name) for name in names], **slant)
+        width = max(10, _LABEL_CHARACTERS // len(names))
+        wrapped = [literal(textwrap.fill(name, width, break_long_words=False)) for name in names]
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len(names) > 4 else {}
+        axes.set_xticks(range(len(names)), wrapped, fontsize=8.5, **slant)
         axes.set_xlim(-0.5, len(names) - 0.5)
     elif "x" not in panel["log"]:
         whole = all(isinstance(x, int) for each in panel["series"] for x in each["x"])
@@ -67,11 +71,25 @@ def _draw_panel(axes: Axes, panel: Description) -> None:
         axes.margins(0)
         axes.grid(visible=False)
     if named := [(line, literal(label)) for line, label in lines if label]:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.2), "ncols": 2}
-        axes.legend(*zip(*named, strict=True), **(below if len(named) > _LONG_LEGEND else {}))
+        # Above the axes, where it can neither hide a point nor be taken for one.
+        axes.legend(
+            *zip(*named, strict=True),
+            title=literal(panel["title"]) or None,
+            title_fontproperties={"weight": "bold"},
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=_legend_shape(panel)[1],
+            columnspacing=1.2,
+        )
 
 
-_LABELS = {"xlabel": "x_label", "ylabel": "y_label", "title": "title"}
+def _legend_shape(panel: Description) -> tuple[int, int]:
+    """Rows and columns."""
+    widths = [
+        len(series["label"]) + _KEY_CHARACTERS for series in panel["series"] if series["label"]
+    ]
+    columns = max(1, min(len(widths), _LEGEND_CHARACTERS // max(widths, default=1)))
+    return math.ceil(len(widths) / columns) + bool(panel["title"]), columns
 
 
 def _draw_series(axes: Axes, series: Description, log: str) -> Any:
@@ -90,20 +108,22 @@ def _draw_series(axes: Axes, series: Description, log: str) -> Any:
     return axes.plot(x, y, **look)[0]
 
 
-def _label_log_axis(axis: Axis) -> None:
+def _label_log_axis(axis: Axis, name: str) -> None:
     """Over a short range, powers of ten alone would leave the axis with one label or none."""
     low, high = axis.get_view_interval()
     decades = math.log10(high / low)
+    if decades < 1:
+        spare = 10 ** ((1 - decades) / 2)
+        axis.axes.set(**{f"{name}lim": (low / spare, high * spare)})
     if decades < 2:
-        steps = (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 5, 7)
-        axis.set_major_locator(LogLocator(subs=steps))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        low, high = axis.get_view_interval()
+        plain = low > 2e-3 and high < 2e4
+        axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}" if plain else _power(x)))
     axis.set_minor_formatter(NullFormatter())
 
 
-def _short(value: float) -> str:
-    if 1e-3 <= value < 1e5:
-        return f"{value:g}"
+def _power(value: float) -> str:
     power = math.floor(math.log10(value) + 1e-9)
     factor = f"{value / 10.0**power:.2g}"
     return f"$10^{{{power}}}$" if factor == "1" else f"${factor}{{\\times}}10^{{{power}}}$"

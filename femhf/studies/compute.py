@@ -1,7 +1,6 @@
 """Carry out one run and write its record."""
 
 import platform
-import re
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -40,7 +39,7 @@ def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None
         if isinstance(error.__cause__, OSError):
             raise  # a full disk, say, is no property of the run
         failure = str(error)
-    if failure and retry_for_memory and re.search(r"memory|\d MB", failure):
+    if failure and retry_for_memory and "memory" in failure:
         raise InputError(failure)
     write_record(job, record, None if failure else result, failure)
     if not failure:

@@ -7,7 +7,16 @@ import numpy as np
 
 from femhf.analysis import Extrapolation, Line, fit_log_log
 from femhf.errors import InputError
-from femhf.studies.findings import FINE_ENERGY, SIZE, TEXT, Cell, Measured, Series, Table
+from femhf.studies.findings import (
+    FINE_ENERGY,
+    SIZE,
+    TEXT,
+    Cell,
+    Comparison,
+    Measured,
+    Series,
+    Table,
+)
 
 T = TypeVar("T")
 
@@ -68,6 +77,11 @@ def cost_fit(
         Series("", sizes[:1], times[:1], "hollow", colour),
     ]
     return line, [*series, fitted_curve("", line, sizes[1:], colour)] if line else series
+
+
+def cost_exponent(label: str, line: Line | None) -> Comparison:
+    slope, error = (round(line.slope, 3), line.slope_error) if line else (None, None)
+    return Comparison(f"{label}: exponent of the cost in N", slope, error)
 
 
 def methods_table(limits: Mapping[str, Extrapolation | None]) -> Table:

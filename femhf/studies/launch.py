@@ -15,9 +15,12 @@ from typing import Any
 from snakemake_interface_common.exceptions import WorkflowError
 
 from femhf.errors import InputError
+from femhf.run.checks import check_writable
 from femhf.studies.fingerprint import PACKAGE
 from femhf.studies.plan import Plan
 from femhf.studies.scheduling import WHOLE_MACHINE
+
+_JOBS_PER_DECISION = 300  # weighing every waiting job each time would be quadratic in a long sweep
 
 
 @contextmanager
@@ -55,10 +58,18 @@ class Launcher:
             self._prepare()
         return self._plan.records(wildcards.get("study"))
 
+    def check_folders(self) -> None:
+        check_writable(f"{self._plan.results}/complete.txt")
+        check_writable(f"{self._plan.reports}/index.html")
+
     def schedule_greedily(self) -> None:
         """As `--scheduler greedy`: the default starts an integer program for every decision."""
         scheduler = self._workflow.scheduler
         scheduler._job_selector = scheduler.job_selector_greedy
+        scheduler.subsample = scheduler.subsample or _JOBS_PER_DECISION
+        if self.is_local():
+            # Its timers multiply with every finished job, until Snakemake takes a core for itself.
+            scheduler.job_rate_limiter = None
 
     def _prepare(self) -> None:
         workflow = self._workflow

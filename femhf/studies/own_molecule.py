@@ -4,7 +4,6 @@ import hashlib
 import math
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -25,7 +24,7 @@ T = TypeVar("T")
 Config = dict[str, Any]
 
 _MARGINS = (5, 7, 9, 11, 13)  # bohr, from the outermost nucleus to the wall
-_GRADED_SWEEPS = ((0.5, 8), (0.5, 7), (1, 8), (1, 6))  # h and the highest p, from the dearest
+_HIGHEST_ORDERS = (9, 8, 7)  # of a 3D sweep: the first that is affordable
 _AFFORDABLE_SECONDS = 90
 _HEADER = "# Written by `femhf study`, which keeps your edits. The unedited text has the digest "
 
@@ -124,12 +123,11 @@ def _meshes(molecule: Molecule, physics: Config) -> _Meshes:
         counts = [8 + heavy] if solver == "radial" else [7 + heavy, 5 + heavy]
         mesh = {"solver": solver, "elements": counts}
         return _Meshes([4, 5, 6, 7, 8, 9], mesh, boxes, {**mesh, "p": 12}, 1e-8)
-    for h, finest in _GRADED_SWEEPS:
-        graded = {"mesh": "graded", "h": h}
-        with suppress(InputError):  # too large for this machine
-            if estimate(molecule, **physics, **graded, p=finest).seconds < _AFFORDABLE_SECONDS:
-                break
-    box = {"h": 0.25, "p": 3, "inner": reach + 3}
+    graded: Config = {"mesh": "graded", "h": 1}
+    for finest in _HIGHEST_ORDERS:
+        if estimate(molecule, **physics, **graded, p=finest).seconds < _AFFORDABLE_SECONDS:
+            break
+    box = {**graded, "p": finest - 3, "inner": reach + 3}
     return _Meshes(list(range(finest - 4, finest + 1)), graded, boxes, box, 1e-7)
 
 

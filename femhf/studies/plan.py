@@ -4,8 +4,11 @@ import json
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import yaml
 
 from femhf.errors import InputError
 from femhf.studies.config import MAX_RUNS, check_config, read_config
@@ -89,7 +92,11 @@ def plan_workflow(given: Mapping[str, Any], files: Iterable[str | Path], root: P
     """`given` is Snakemake's `config`, read from `files`. If it has no studies, it adjusts
     config/config.yaml: that of the working directory, or else the workflow's own."""
     for path in files:
-        read_config(path)  # Snakemake's reader keeps the last of two equal keys without a word
+        # Snakemake's reader keeps the last of two equal keys, and takes 010 for 8.
+        own = read_config(path)
+        with suppress(yaml.YAMLError):
+            if given == yaml.safe_load(Path(path).read_bytes()):  # nothing else was merged in
+                given = own
     if "studies" not in map(str.lower, map(str, given)):
         given = {**read_config(_find("config/config.yaml", root)), **given}
     return Plan(given, root)

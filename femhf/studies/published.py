@@ -1,5 +1,6 @@
 """Which published values apply to a system."""
 
+import math
 import re
 from typing import Any, NamedTuple
 
@@ -37,8 +38,19 @@ def cited(row: Row, column: str, accuracy: float) -> Reference:
     return Reference(row[column], accuracy, citation(row["source"], short=True), row["note"] or "")
 
 
+def computed_reference(result: Row, source: str) -> Reference:
+    """One of our own results, to compare another with. It keeps three digits of its error bar."""
+    uncertainty = result["uncertainty"]
+    return Reference(
+        round(result["energy"], 2 - math.floor(math.log10(uncertainty))), uncertainty, source
+    )
+
+
 def brief(source: str) -> str:
     """The start of a citation, for a table's cell, such as "Koga et al. (1999)"."""
+    for row in table("sources"):
+        if all(part in row["citation"] for part in source.split(", ")):
+            return str(row["short"])
     if paper := re.match(r"(\w+)((?:, \w+)*)( and \w+)?, .*?(?:( \(\d{4}\)).*)?$", source):
         return f"{paper[1]}{' et al.' if paper[2] and paper[3] else paper[3] or ''}{paper[4] or ''}"
     return re.split(r"[,;]| \(", source)[0]
@@ -46,8 +58,8 @@ def brief(source: str) -> str:
 
 def citations(text: str) -> list[str]:
     """In full, for the sources whose brief name starts a cell in the JSON `text`."""
-    known = {row["short"]: row["citation"] for row in table("sources")}
-    known |= {brief(limit.source): limit.source for limit in limits() if limit.accuracy}
+    known = {brief(limit.source): limit.source for limit in limits() if limit.accuracy}
+    known |= {row["short"]: row["citation"] for row in table("sources")}
     return [full for short, full in known.items() if f'"{short}"' in text or f'"{short}. ' in text]
 
 

@@ -35,7 +35,7 @@ class System:
     @property
     def formula(self) -> str:
         counts = Counter(symbol for symbol in self.symbols if not symbol.startswith("@"))
-        return "".join(f"{symbol}{n if n > 1 else ''}" for symbol, n in sorted(counts.items()))
+        return "".join(f"{symbol}{n if n > 1 else ''}" for symbol, n in counts.items())
 
 
 @dataclass(frozen=True)

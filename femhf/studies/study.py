@@ -57,6 +57,10 @@ class Study:
         options = self.settings.get("options", {})
         return {key: options[key] for key in _PHYSICS if key in options}
 
+    def describe_options(self) -> str:
+        shown = [f"{key} = {value}".removesuffix(".0") for key, value in self["options"].items()]
+        return ", ".join(shown) or "the default options"
+
     def unique_runs(self) -> list[Run]:
         return merged(self.kind.runs(self))
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -54,14 +55,15 @@ def tabulate(study: Study, record_folder: Path, folder: Path) -> None:
 
 
 def _warnings(runs: Sequence[Run], records: Records) -> list[str]:
-    """The solver's warnings, each once."""
-    given: dict[str, list[Run]] = {}
+    """The solver's warnings. Those that differ only in their numbers are shown once."""
+    given: dict[str, list[tuple[Run, str]]] = {}
     for run in runs:
         for warning in records.value(run, "warnings") or ():
-            given.setdefault(warning, []).append(run)
+            given.setdefault(re.sub(r"[\d.e+-]*\d", "", warning), []).append((run, warning))
     return [
-        f"Warning from {first.describe()}{f' and {len(others)} more' if others else ''}: {warning}"
-        for warning, (first, *others) in given.items()
+        f"Warning from {run.describe()}: {warning}."
+        + (f" Runs with a like warning: {len(others)} more." if others else "")
+        for (run, warning), *others in given.values()
     ]
 
 

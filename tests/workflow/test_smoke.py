@@ -62,7 +62,7 @@ def test_records_are_complete(smoke):
 @pytest.mark.parametrize(
     ("study", "quantity", "expected", "tolerance"),
     [
-        ("braun_atoms", "He: a / Ha", HELIUM, 5e-3),
+        ("braun_atoms", "He: a of the fit / Ha", HELIUM, 5e-3),
         ("braun_molecules", "CH4, cc-pVDZ: E / Ha", -40.1987, 1e-4),
         ("braun_stretch", "cc-pVDZ, anharmonic: d₀ / Å", 1.0907, 1e-4),
         ("braun_cost", "CH4, p = 3, h = 0.125: E / Ha", -40.0383, 5e-4),

@@ -173,9 +173,9 @@ $defs:
       system: {type: string}
       points: {<<: *counts, minItems: 3}
   scf_trace:
-    required: [system, options]
+    required: [systems, options]
     properties:
-      system: {type: string}
+      systems: *names
       options: *given_options
   braun_mesh:
     required: [h, p]

@@ -74,11 +74,16 @@ def analyse(study: Study, records: Records) -> Findings:
         )
         exact = known_energy(next(iter(sequence.values())))
         row = printed("table1", system=atom, p=study["p"])
-        paper = cited(row, "limit", REPRODUCED) if row else None
+        paper = cited(row, "limit", REPRODUCED)._replace(note="") if row else None
+        if row:
+            findings.notes.append(f"{atom} in the paper: {row['note']}")
+        if fit and paper and abs(fit.a - paper.value) > REPRODUCED + (fit.a_error or 0):
+            findings.notes.append(f"The published a of {atom} is not reproduced.")
         findings.items.append(_figure(atom, len(limits), energies, fit, exact))
         fit_rows.append(_fit_row(atom, fit, found, paper, exact))
+        a, a_error = (fit.a, fit.a_error) if fit else (None, None)
         findings.summary += [
-            compare(f"{atom}: a / Ha", *((fit.a, fit.a_error) if fit else (None, None)), paper),
+            compare(f"{atom}: a of the fit / Ha", a, a_error, paper),
             compare(f"{atom}: E for h → 0 / Ha", *limit_of(found), exact),
         ]
         energy_rows += [
@@ -126,7 +131,7 @@ def _figure(
 ) -> Figure:
     series = [Series("finite elements", list(energies), list(energies.values()), "points", 0)]
     if fit and fit.c > 0:
-        series.append(fitted_curve("a + b·h^c", fit, [0.0, *energies], 1))
+        series.append(fitted_curve("a + b·hᶜ", fit, [0.0, *energies], 1))
     panels = [Panel("h / bohr", "E / Ha", series)]
     caption = f"{atom}: the energy against h, with its fit."
     if exact:

@@ -10,7 +10,6 @@ from femhf.studies.findings import (
     ENERGY,
     TEXT,
     Cell,
-    Comparison,
     Figure,
     Findings,
     Measured,
@@ -18,7 +17,7 @@ from femhf.studies.findings import (
     Table,
     or_failed,
 )
-from femhf.studies.fitting import cost_fit
+from femhf.studies.fitting import cost_exponent, cost_fit
 from femhf.studies.published import compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
@@ -95,7 +94,7 @@ def analyse(study: Study, records: Records) -> Findings:
         )
         old = Measured(old_line.slope, old_line.slope_error) if old_line else None
         slopes.append([p, a, b, old, line.slope - old_line.slope if line and old_line else None])
-        findings.summary.append(Comparison(f"p = {p}: exponent b of the cost", *(b or (None,))))
+        findings.summary.append(cost_exponent(f"p = {p}", line))
     caption = (
         "The fits log₁₀(T/s) = a + b·log₁₀ N with standard errors, beside the same fit to the "
         "times that Braun (2014) prints. The paper itself states b ≈ 1."

@@ -41,10 +41,13 @@ def analyse(study: Study, records: Records) -> Findings:
         f"All four C–H bonds together, in the paper's scheme at h = {study['h']:g} bohr and "
         f"p = {study['p']}, and in cc-pVDZ with Cartesian functions. The paper fits the parabola "
         "E₀ + F/2·(d − d₀)², whose d₀ and F depend on the range of the scan, and it does not print "
-        "its range. The anharmonic fit is free of that bias. F₁₁ = F/4."
+        "its range. The anharmonic fit is free of that bias, so it need not match the paper's "
+        "constants. F₁₁ = F/4. The uncertainties are those of the fits, on this mesh and basis."
     )
     stretch, curves = _curves(study)
     same_mesh = printed("table2", system="CH4", h=study["h"], p=study["p"]) is not None
+    if len({result["n_dof"] for result in records.finished(curves[0].runs).values()}) > 1:
+        findings.notes.append("The number of elements changes within the scan, so its curve jumps.")
     comparisons: list[Comparison] = []
     for number, curve in enumerate(curves, start=4):
         minima = fit_minima(curve, records, findings.notes)

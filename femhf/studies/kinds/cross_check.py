@@ -6,7 +6,7 @@ from dataclasses import replace
 from femhf.errors import InputError
 from femhf.studies.findings import Findings, comparison_table
 from femhf.studies.geometry import as_molecule, as_system
-from femhf.studies.published import Reference, compare, known_energy
+from femhf.studies.published import compare, computed_reference, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
@@ -55,8 +55,8 @@ def analyse(study: Study, records: Records) -> Findings:
             against = reference if index else known_energy(run)
             quantity = f"{system.name}, {solver}: E / Ha"
             findings.summary.append(compare(quantity, energy, uncertainty, against))
-            if reference is None and energy is not None:
-                reference = Reference(round(energy, 12), uncertainty, f"this work, {solver}")
+            if reference is None and (result := records.result(run)):
+                reference = computed_reference(result, f"this work, {solver}")
     caption = "The sharpest solver against the literature, and the others against the sharpest."
     findings.items.append(comparison_table("energies", caption, findings.summary))
     return findings

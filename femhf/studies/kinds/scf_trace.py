@@ -1,7 +1,7 @@
 """The plain self-consistent iteration, and what its geometric extrapolation saves."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 from femhf.analysis import running_aitken
 from femhf.studies.findings import (
@@ -17,62 +17,86 @@ from femhf.studies.findings import (
 )
 from femhf.studies.fitting import error_series
 from femhf.studies.records import Records
-from femhf.studies.runs import Run
+from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
 
-_STOP = 5e-5  # hartree; Braun's threshold
-_PLAIN, _GEOMETRIC = "plain", "plain, extrapolated"
+_THRESHOLDS = (5e-5, 1e-6)  # hartree; the first is Braun's
+_PLAIN, _GEOMETRIC, _DIIS = "plain", "extrapolated", "DIIS"
+
+Trace = Mapping[int, float]  # the energy by iteration, from 1
+
+
+def _pair(study: Study, system: System) -> dict[str, Run]:
+    return {_PLAIN: study.run(system, iteration="plain"), _DIIS: study.run(system)}
 
 
 def runs(study: Study) -> Iterator[Run]:
-    yield study.run(study.system, iteration="plain")
-    yield study.run(study.system)
+    for system in study.systems:
+        yield from _pair(study, system).values()
 
 
 def analyse(study: Study, records: Records) -> Findings:
-    plain, diis = runs(study)
     findings = Findings(
-        f"{diis.describe()}. Braun (2014) iterates without mixing, extrapolates by his eq. 27, "
-        "E + ΔE·α/(1 − α) with α the ratio of the last two changes ΔE, and stops when that moves "
-        f"by less than {_STOP:g} Ha. femhf uses DIIS instead."
+        "Braun (2014) iterates without mixing, extrapolates by his eq. 27, E + ΔE·α/(1 − α) with α "
+        "the ratio of the last two changes ΔE, and stops when that moves by less than "
+        f"{_THRESHOLDS[0]:g} Ha. Here the plain iteration starts from femhf's own guess, not from "
+        "bare nuclei, so it is short and leaves less to save. By default femhf uses DIIS, from the "
+        f"solution on a coarser mesh. The runs have {study.describe_options()}."
     )
-    traces = {
-        label: [row["energy"] for row in records.value(run, "history") or ()]
-        for label, run in ((_PLAIN, plain), ("DIIS", diis))
-    }
-    if not traces[_PLAIN]:
-        findings.summary.append(Comparison("iterations saved by eq. 27", None))
-        return findings
-    final = records.value(diis) or records.value(plain)
-    traces[_GEOMETRIC] = running_aitken(traces[_PLAIN]).tolist()
-    known = {
-        label: {i: energy for i, energy in enumerate(trace, start=1) if not math.isnan(energy)}
-        for label, trace in traces.items()
-        if trace
-    }
-    series = [error_series(label, each, final, i) for i, (label, each) in enumerate(known.items())]
-    panel = Panel("iteration", "|E − converged E| / Ha", series, log="y")
+    panels: list[Panel] = []
+    stopping: list[list[Cell]] = []
+    energies: list[list[Cell]] = []
+    for system in study.systems:
+        name, traces = system.name, _traces(_pair(study, system), records)
+        if not traces:
+            findings.summary.append(Comparison(f"{name}: iterations saved by eq. 27", None))
+            continue
+        final = list((traces[_DIIS] or traces[_PLAIN]).values())[-1]
+        series = [error_series(k, each, final, i) for i, (k, each) in enumerate(traces.items())]
+        panels.append(Panel("iteration", "|E − converged E| / Ha", series, "y", name))
+        energies += [[name, i, *(each.get(i) for each in traces.values())] for i in traces[_PLAIN]]
+        for threshold in _THRESHOLDS:
+            stops = {label: _stop(trace, threshold) for label, trace in traces.items()}
+            plain, geometric = stops[_PLAIN], stops[_GEOMETRIC]
+            saved = plain - geometric if plain and geometric else None
+            errors = [i and traces[label][i] - final for label, i in list(stops.items())[:2]]
+            stopping.append([name, threshold, *stops.values(), saved, *errors])
+            if saved is not None:
+                quantity = f"{name}: iterations saved, of {plain}, at {threshold:g} Ha"
+                findings.summary.append(Comparison(quantity, saved))
+    if panels:
+        caption = (
+            "The error of each iteration's energy. The extrapolation gains only where the plain "
+            "iteration is geometric, which here is a straight line."
+        )
+        findings.items.append(Figure("trace", caption, panels))
+    labels = (_PLAIN, _GEOMETRIC, _DIIS)
+    columns = {"system": TEXT, "threshold / Ha": ".0e", **dict.fromkeys(labels, COUNT)}
+    columns |= {"saved by eq. 27": COUNT, **{f"error, {k} / Ha": DIFFERENCE for k in labels[:2]}}
     caption = (
-        "The error of each iteration's energy. Where the plain iteration falls on a straight line "
-        "it is geometric, and the extrapolation lies below it."
+        "The iterations until each sequence first moves by less than the threshold, and its error "
+        "then. A negative saving means that the extrapolated sequence settles later."
     )
-    findings.items.append(Figure("trace", caption, [panel]))
-
-    stops = {label: _stop(traces[label]) for label in known}
-    rows: list[list[Cell]] = [
-        [label, stop, known[label][stop] - final if stop else None] for label, stop in stops.items()
-    ]
-    caption = f"When each sequence first moves by less than {_STOP:g} Ha, and its error then."
-    columns = {"sequence": TEXT, "iterations": COUNT, "error / Ha": DIFFERENCE}
-    findings.items.append(Table("stopping", caption, columns, rows))
-    rows = [[i, *(each.get(i) for each in known.values())] for i in known[_PLAIN]]
-    columns = {"iteration": COUNT, **{f"E, {label} / Ha": ".8f" for label in known}}
-    findings.items.append(Table("iterations", "The energies by iteration.", columns, rows))
-    if (without := stops[_PLAIN]) and (extrapolated := stops[_GEOMETRIC]):
-        quantity = f"iterations saved by eq. 27, of {without}"
-        findings.summary.append(Comparison(quantity, without - extrapolated))
+    findings.items.append(Table("stopping", caption, columns, stopping))
+    columns = {"system": TEXT, "iteration": COUNT, **{f"E, {k} / Ha": ".8f" for k in labels}}
+    findings.items.append(Table("iterations", "The energies by iteration.", columns, energies))
     return findings
 
 
-def _stop(trace: Sequence[float]) -> int | None:
-    return next((i + 1 for i in range(1, len(trace)) if abs(trace[i] - trace[i - 1]) < _STOP), None)
+def _traces(pair: Mapping[str, Run], records: Records) -> dict[str, Trace]:
+    """Empty if the plain iteration failed."""
+    plain, diis = (
+        [row["energy"] for row in records.value(run, "history") or ()] for run in pair.values()
+    )
+    if not plain:
+        return {}
+    traces = {_PLAIN: plain, _GEOMETRIC: running_aitken(plain).tolist(), _DIIS: diis}
+    return {
+        label: {i: energy for i, energy in enumerate(trace, start=1) if not math.isnan(energy)}
+        for label, trace in traces.items()
+    }
+
+
+def _stop(trace: Trace, threshold: float) -> int | None:
+    settled = (i for i in trace if i - 1 in trace and abs(trace[i] - trace[i - 1]) < threshold)
+    return next(settled, None)

@@ -15,7 +15,6 @@ from femhf.studies.findings import (
     DIFFERENCE,
     TEXT,
     Cell,
-    Comparison,
     Figure,
     Findings,
     Panel,
@@ -24,8 +23,22 @@ from femhf.studies.findings import (
     difference,
     or_failed,
 )
-from femhf.studies.fitting import attempt, cost_fit, error_series, limit_of, methods_table
-from femhf.studies.published import Reference, cited, compare, kassel_sequence, known_energy
+from femhf.studies.fitting import (
+    attempt,
+    cost_exponent,
+    cost_fit,
+    error_series,
+    limit_of,
+    methods_table,
+)
+from femhf.studies.published import (
+    Reference,
+    cited,
+    compare,
+    computed_reference,
+    kassel_sequence,
+    known_energy,
+)
 from femhf.studies.records import Document, Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
@@ -54,7 +67,7 @@ class _Sequence:
     runs: list[Run]
     results: dict[float, Document]  # by the value on the x axis
     limit: Extrapolation | None
-    reference: Reference | None
+    references: list[Reference]  # the published one first
 
     @property
     def energies(self) -> dict[float, float]:
@@ -62,11 +75,10 @@ class _Sequence:
 
     @property
     def best(self) -> Reference | None:
-        """What errors are measured from: the reference or the extrapolation, if sharper."""
-        own = self.limit and Reference(
-            self.limit.limit, self.limit.uncertainty, "the extrapolation"
-        )
-        known = [each for each in (self.reference, own) if each]
+        """What errors are measured from: the sharpest of the references and the extrapolation."""
+        known = list(self.references)
+        if self.limit:
+            known.append(Reference(self.limit.limit, self.limit.uncertainty, "the extrapolation"))
         return min(known, key=lambda each: each.accuracy, default=None)
 
 
@@ -105,10 +117,9 @@ def analyse(study: Study, records: Records) -> Findings:
     variable = _VARIABLES[key]
     if key == "h" and study["options"].get("mesh") != "graded":
         variable = variable._replace(axis="h / bohr")
-    fixed = ", ".join(f"{name} = {value}" for name, value in study["options"].items())
     findings = Findings(
-        f"Along each sequence only {variable.name} varies, with {fixed or 'the rest fixed'}. "
-        f"The limit for {variable.towards} keeps whatever error the fixed parameters cause."
+        f"Along each sequence only {variable.name} varies, with {study.describe_options()}. The "
+        f"limit for {variable.towards} keeps whatever error the fixed parameters cause."
     )
     sequences = []
     for label, planned in _planned(study):
@@ -122,11 +133,12 @@ def analyse(study: Study, records: Records) -> Findings:
             variable=variable.kind,
             dimension=len(planned[0].options[key]) if key == "elements" else None,
         )
-        # A box sweep holds the inner mesh fixed, so it does not lead to the Hartree–Fock limit.
-        reference = None if key == "xmax" else _reference(study, planned[0], records)
-        sequences.append(_Sequence(label, planned, results, limit, reference))
-        quantity = f"{label}: E for {variable.towards} / Ha"
-        findings.summary.append(compare(quantity, *limit_of(limit), reference))
+        # A box sweep holds its mesh fixed, which need not be fine enough to reach the true limit.
+        own_mesh = key == "xmax" and "reference_precision" not in study.settings
+        references = [] if own_mesh else _references(study, planned[0], records)
+        sequences.append(_Sequence(label, planned, results, limit, references))
+        quantity = f"{label}: E for {variable.towards}{' on this mesh' * own_mesh} / Ha"
+        findings.summary.append(compare(quantity, *limit_of(limit), next(iter(references), None)))
     findings.items.append(_convergence_figure(key, variable, sequences))
     if study["timed"]:
         findings.items.append(_cost_figure(sequences, findings))
@@ -143,22 +155,25 @@ def _x(key: str, run: Run, result: Document) -> float:
     return result["mesh"]["points"] if key == "elements" else run.options[key]  # type: ignore[no-any-return]
 
 
-def _reference(study: Study, run: Run, records: Records) -> Reference | None:
-    known = [known_energy(run)]
+def _references(study: Study, run: Run, records: Records) -> list[Reference]:
+    known = list(filter(None, [known_energy(run)]))
     if (ladder := _reference_run(study, run.system)) and (result := records.result(ladder)):
-        source = "a separate run to a precision"
-        known.append(Reference(result["energy"], result["uncertainty"], source))
-    return min(filter(None, known), key=lambda each: each.accuracy, default=None)
+        known.append(computed_reference(result, f"femhf to {ladder.options['precision']:g} Ha"))
+    return known
 
 
 def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence]) -> Figure:
-    errors, orders = [], []
+    errors, orders, hidden = [], [], False
     origins: dict[str, list[str]] = {}
     for colour, each in enumerate(sequences):
         if best := each.best:
-            errors.append(error_series(each.label, each.energies, best.value, colour))
+            resolved = {
+                x: e for x, e in each.energies.items() if abs(e - best.value) > best.accuracy / 10
+            }
+            hidden |= len(resolved) < len(each.energies)
+            errors.append(error_series(each.label, resolved, best.value, colour))
             origins.setdefault(best.source, []).append(each.label)
-            if variable.kind != "order":
+            if variable.kind != "order" and _same_shape(each.runs):
                 orders.append(_effective_orders(key, each, best, colour))
             if key == "elements":
                 errors += _published_series(each, colour)
@@ -176,7 +191,17 @@ def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence
     for source, labels in origins.items():
         whose = f" of {' and '.join(labels)}" if len(origins) > 1 else ""
         caption += f" The limit{whose} is from {source}."
+    if hidden:
+        caption += " Errors below a tenth of its uncertainty are not shown."
+    if any(series.style == "hollow" for series in errors):
+        caption += " Published points are measured from their own paper's final value."
     return Figure("convergence", caption, panels)
+
+
+def _same_shape(runs: list[Run]) -> bool:
+    """Otherwise the meshes have no common element size, in which an order could be taken."""
+    counts = [run.options.get("elements", [1]) for run in runs]
+    return len({each[0] / each[-1] for each in counts}) == 1
 
 
 def _effective_orders(key: str, sequence: _Sequence, best: Reference, colour: int) -> Series:
@@ -192,13 +217,13 @@ def _effective_orders(key: str, sequence: _Sequence, best: Reference, colour: in
 
 def _published_series(sequence: _Sequence, colour: int) -> list[Series]:
     rows = kassel_sequence(sequence.runs[0])
-    if not rows or not sequence.reference:
+    if not rows or not sequence.references:
         return []
     energies = {
         row["points"]: row["energy"] for row in rows if row.get("box") == rows[0].get("box")
     }
     label = f"{sequence.label}, published"
-    return [error_series(label, energies, sequence.reference.value, colour, hollow=True)]
+    return [error_series(label, energies, sequence.references[0].value, colour, hollow=True)]
 
 
 def _cost_figure(sequences: list[_Sequence], findings: Findings) -> Figure:
@@ -208,8 +233,7 @@ def _cost_figure(sequences: list[_Sequence], findings: Findings) -> Figure:
         line, drawn = cost_fit(findings.notes, each.label, seconds, colour)
         series += drawn
         if line:
-            quantity = f"{each.label}: exponent of the cost in N"
-            findings.summary.append(Comparison(quantity, line.slope, line.slope_error))
+            findings.summary.append(cost_exponent(each.label, line))
     caption = (
         "CPU time on one thread, with no other job running. The fits leave out the smallest N "
         "(open symbols). A slope of 1 is linear cost; a lower one means that fixed costs still "

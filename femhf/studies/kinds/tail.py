@@ -16,6 +16,7 @@ from femhf.studies.study import Study
 _NEAR, _FAR = 8.0, 10.0
 # Of κ. The next term of the asymptotic series changes the rate there by a few times 1/(κr)².
 _ASYMPTOTIC = 0.05
+_INNERMOST = 0.1  # bohr; a node at the centre would fall off the logarithmic plot
 
 
 def _runs(study: Study, system: System) -> dict[str, Run]:
@@ -89,13 +90,14 @@ def _panel(
     system: System, results: dict[str, Document], kappa: float, beta: float, near: int, reach: float
 ) -> Panel:
     tail = results["finite elements"]["tail"]
-    radii = np.array([r for r in tail["radii"] if r <= reach])
+    shown = [index for index, r in enumerate(tail["radii"]) if _INNERMOST <= r <= reach]
+    radii = np.array(tail["radii"])[shown]
     series = [
-        Series(label, radii.tolist(), result["tail"]["values"][: len(radii)], "line", colour)
+        Series(label, radii.tolist(), [result["tail"]["values"][i] for i in shown], "line", colour)
         for colour, (label, result) in enumerate(results.items())
     ]
     outer, anchor = radii[radii > 2 / kappa], tail["radii"][near]
     exact = tail["values"][near] * (outer / anchor) ** beta * np.exp(-kappa * (outer - anchor))
-    series.append(Series("r^β·exp(−κr)", outer.tolist(), exact.tolist(), "dashed", 6))
-    span = (1e-3 * tail["values"][len(radii) - 1], 2 * max(tail["values"]))
+    series.append(Series("exact, rᵝ·exp(−κr)", outer.tolist(), exact.tolist(), "dashed", 6))
+    span = (1e-3 * tail["values"][shown[-1]], 2 * max(tail["values"]))
     return Panel("r / bohr", "orbital / bohr⁻³ᐟ²", series, "y", system.name, y_range=span)

@@ -48,7 +48,7 @@ def analyse(study: Study, records: Records) -> Findings:
     findings = Findings(
         "Each system is solved to several precisions, at the geometry of its published limit. The "
         "error bar holds if the difference is within the stated uncertainty plus the reference's "
-        "own accuracy."
+        "own accuracy. The summary shows the tightest precision, and any run that missed."
     )
     comparisons = [
         compare(
@@ -82,7 +82,13 @@ def analyse(study: Study, records: Records) -> Findings:
     ]
     missed = [each for each in comparisons if each.verdict != "agrees"]
     quantity = f"runs outside their error bar or failed, of {len(comparisons)}"
-    findings.summary += [Comparison(quantity, len(missed), reference=0), *missed]
+    findings.summary.append(Comparison(quantity, len(missed), reference=0))
+    tightest = min(min(group["precisions"]) for group in study["groups"])
+    findings.summary += [
+        each
+        for each, (_, run) in zip(comparisons, _cases(study), strict=True)
+        if each in missed or run.options["precision"] == tightest
+    ]
     if sharp:
         factors = [
             (each.uncertainty or 0) / max(abs(each.difference or 0), 1e-14) for each in sharp
