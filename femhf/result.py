@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femhf.arrays import Array
+from femhf.errors import InputError
 
 FORMAT_VERSION = 1
 
@@ -60,6 +61,10 @@ class Result:
         """The real orbitals at (..., 3) points in bohr: (orbitals, ...), ordered as `orbitals`."""
         assert self._wavefunction is not None
         where = np.asarray(points, dtype=float)
+        if where.shape[-1:] != (3,) or not np.isfinite(where).all():
+            raise InputError(f"points must be finite and of shape (..., 3), not {where.shape}")
+        if where.size == 0:
+            return np.empty((len(self.orbitals), *where.shape[:-1]))
         return self._wavefunction.values(where.reshape(-1, 3)).reshape(-1, *where.shape[:-1])
 
     def density(self, points: ArrayLike) -> Array:

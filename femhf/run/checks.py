@@ -22,9 +22,11 @@ _RANGES = {
     "memory": (1, 1e9),
 }
 _WHOLE = ("p", "max_iterations")
+_TEXTS = ("mesh_like", "occupation", "save", "checkpoint")
+_SWITCHES = ("break_symmetry", "symmetry", "forces")
 _MESH_KEYS = ("p", "xmax", "inner", "mesh_like")
 _ELEMENT_COUNTS = {"radial": 1, "diatomic": 2, "numerov": 1}
-STRONGEST_FIELD = 0.2
+_STRONGEST_FIELD = 0.2
 
 
 def checked_options(given: Mapping[str, Any]) -> Options:
@@ -42,8 +44,12 @@ def checked_options(given: Mapping[str, Any]) -> Options:
             values[name] = _number(name, value, *_RANGES[name], whole=name in _WHOLE)
         elif isinstance(value, os.PathLike):
             values[name] = os.fspath(value)
+        elif name in _TEXTS and not (isinstance(value, str) and value.strip()):
+            raise InputError(f"{name} must be text, not {value!r}")
+        elif name in _SWITCHES and value not in (True, False):
+            raise InputError(f"{name} must be True or False, not {value!r}")
     if "field" in values:
-        limits = -STRONGEST_FIELD, STRONGEST_FIELD
+        limits = -_STRONGEST_FIELD, _STRONGEST_FIELD
         values["field"] = tuple(_number("field", x, *limits) for x in _listed(values["field"]))
         if len(values["field"]) != 3:
             raise InputError("field takes three components, in atomic units")

@@ -21,7 +21,7 @@ from femhf.scf.filling import (
     splits_a_degenerate_shell,
 )
 from femhf.scf.ground_state import Search, filling_of
-from femhf.scf.guess import Levels, screened_levels, tilted
+from femhf.scf.guess import SpinLevels, screened_levels, tilted
 from femhf.scf.iterate import Settings, Solution
 from femhf.scf.occupation import given_filling, names_fit
 from femhf.scf.orbitals import Block
@@ -72,13 +72,13 @@ def _solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> 
     options, molecule = problem.options, problem.molecule
     space, expected = problem.family.mesh(problem.first_margin, problem.family.coarse_error)
     excited = _EXCITED_LEVELS if options.occupation and problem.solver != "3d" else 0
-    levels = screened_levels(space, problem.model, molecule.electrons, molecule.spin, excited)
+    levels = screened_levels(space, problem.model, problem.electrons, excited)
     fillings = _fillings(problem, space, levels)
     if not fillings:
         return None
-    by_spin = dict.fromkeys(problem.electrons, levels)
+    by_spin = levels
     if options.break_symmetry:
-        by_spin = {"alpha": tilted(space, levels, 1), "beta": tilted(space, levels, -1)}
+        by_spin = {s: tilted(space, own, 1 if s == "alpha" else -1) for s, own in levels.items()}
     search = Search(space, problem.model, by_spin, min(_TOLERANCE, expected / 100), settings)
     own = None if start is None else starting_blocks(start, problem, space)
     halved = any(space.whole_shell(label) != label for _, label in fillings[0])
@@ -113,7 +113,7 @@ def _may_hand_on(problem: Problem) -> bool:
     return problem.options.solver == "auto" and problem.solver != "3d"
 
 
-def _fillings(problem: Problem, space: Space, levels: Levels) -> list[Filling]:
+def _fillings(problem: Problem, space: Space, levels: SpinLevels) -> list[Filling]:
     if text := problem.options.occupation:
         if _may_hand_on(problem) and not names_fit(space, text):
             return []
@@ -133,7 +133,7 @@ def _fillings(problem: Problem, space: Space, levels: Levels) -> list[Filling]:
 def _competitors(
     problem: Problem,
     search: Search,
-    levels: Levels,
+    levels: SpinLevels,
     fillings: list[Filling],
     own: list[Block] | None,
 ) -> tuple[list[list[Block]], Filling | None]:
@@ -157,7 +157,7 @@ def _lower_state_warning(search: Search, solution: Solution, other: Filling) -> 
     return [warning] if gain > 1e-4 else []
 
 
-def _may_be_lower_in_3d(problem: Problem, space: Space, levels: Levels, best: Filling) -> bool:
+def _may_be_lower_in_3d(problem: Problem, space: Space, levels: SpinLevels, best: Filling) -> bool:
     if problem.solver == "3d":
         return False
     if np.count_nonzero(problem.nuclei.charges) == 1:  # its σ and π levels are one shell
@@ -166,7 +166,7 @@ def _may_be_lower_in_3d(problem: Problem, space: Space, levels: Levels, best: Fi
 
 
 def _state_warnings(
-    problem: Problem, space: Space, levels: Levels, filling: Filling, lowest: bool
+    problem: Problem, space: Space, levels: SpinLevels, filling: Filling, lowest: bool
 ) -> list[str]:
     state = f"the single determinant {describe(space, filling)}"
     warnings = []
@@ -175,6 +175,8 @@ def _state_warnings(
     if problem.options.break_symmetry:
         return warnings
     if splits_a_degenerate_shell(space, levels, filling):
-        hint = "; another --spin may lie lower" if problem.molecule.spin == 0 else ""
+        others = ["another --spin"] * (problem.molecule.spin == 0)
+        others += ["--break-symmetry"] * int(np.count_nonzero(problem.nuclei.charges) > 1)
+        hint = f", and {' or '.join(others)} may give a lower one" if others else ""
         warnings.append(f"a degenerate shell is part filled; the result is for {state}{hint}")
     return warnings

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from femhf.scf.guess import Levels
+from femhf.scf.guess import Levels, SpinLevels
 from femhf.spaces.base import Label, Space
 
 Filling = dict[tuple[str, Label], int]
@@ -16,13 +16,13 @@ _MOST_FILLINGS = 4
 
 
 def likely_fillings(
-    space: Space, levels: Levels, electrons: dict[str, int]
+    space: Space, levels: SpinLevels, electrons: dict[str, int]
 ) -> tuple[list[Filling], float]:
     """Fillings with whole shells, best first, and how far the best lies above the aufbau.
 
     `electrons` counts real orbitals per spin.
     """
-    options = [_whole_shells(space, levels, spin, count) for spin, count in electrons.items()]
+    options = [_whole_shells(space, levels[spin], spin, count) for spin, count in electrons.items()]
     ranked = sorted(
         (
             (sum(excess for excess, _ in choice), {k: n for _, f in choice for k, n in f.items()})
@@ -32,9 +32,8 @@ def likely_fillings(
     )
     if not ranked or ranked[0][0] > _DOUBT:
         return [], float("inf")
-    return [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= _DOUBT], ranked[0][
-        0
-    ]
+    likely = [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= _DOUBT]
+    return likely, ranked[0][0]
 
 
 def ascending_shells(space: Space, levels: Levels) -> list[tuple[float, Label, int]]:
@@ -71,23 +70,23 @@ def _whole_shells(
     ]
 
 
-def _across_the_gap(levels: Levels, filling: Filling) -> Iterator[tuple[float, Label, Label]]:
+def _across_the_gap(levels: SpinLevels, filling: Filling) -> Iterator[tuple[float, Label, Label]]:
     """For each filled and each empty level of one spin: the step up, and their labels."""
     for spin in {spin for spin, _ in filling}:
-        counts = {label: filling.get((spin, label), 0) for label in levels.energies}
-        filled = [(e, k) for k, n in counts.items() for e in levels.energies[k][:n]]
-        empty = [(e, k) for k, n in counts.items() for e in levels.energies[k][n:]]
+        counts = {label: filling.get((spin, label), 0) for label in levels[spin].energies}
+        filled = [(e, k) for k, n in counts.items() for e in levels[spin].energies[k][:n]]
+        empty = [(e, k) for k, n in counts.items() for e in levels[spin].energies[k][n:]]
         for (low, first), (high, second) in product(filled, empty):
             yield float(high - low), first, second
 
 
-def splits_a_degenerate_shell(space: Space, levels: Levels, filling: Filling) -> bool:
+def splits_a_degenerate_shell(space: Space, levels: SpinLevels, filling: Filling) -> bool:
     if space.solver == "radial":  # its shells are whole, and any coincidence is an accident
         return False
     return any(abs(step) < DEGENERATE for step, *_ in _across_the_gap(levels, filling))
 
 
-def could_part_fill_a_shell(space: Space, levels: Levels, filling: Filling) -> bool:
+def could_part_fill_a_shell(space: Space, levels: SpinLevels, filling: Filling) -> bool:
     """Whether moving one electron into or out of a degenerate shell might lower the energy."""
     return any(
         step < _DOUBT and max(map(space.degeneracy, labels)) > 1
@@ -95,11 +94,13 @@ def could_part_fill_a_shell(space: Space, levels: Levels, filling: Filling) -> b
     )
 
 
-def filling_with_half_shells(space: Space, levels: Levels, electrons: dict[str, int]) -> Filling:
+def filling_with_half_shells(
+    space: Space, levels: SpinLevels, electrons: dict[str, int]
+) -> Filling:
     """The aufbau where it ends in one orbital of a pair; empty if the space cannot hold that."""
     filling: Counter[tuple[str, Label]] = Counter()
     for spin, count in electrons.items():
-        for _, label, copies in ascending_shells(space, levels):
+        for _, label, copies in ascending_shells(space, levels[spin]):
             if count >= copies:
                 filling[spin, label] += 1
             elif count > 0 and not (count == 1 and add_half_shell(space, filling, spin, label)):

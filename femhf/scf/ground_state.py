@@ -1,6 +1,6 @@
 """Find the occupation and converge it, on a coarse mesh. Finer meshes keep the state."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,7 +11,7 @@ from femhf.errors import InputError
 from femhf.scf.eigen import lowest_states
 from femhf.scf.filling import Filling
 from femhf.scf.fock import Model
-from femhf.scf.guess import Levels, symmetry_parts
+from femhf.scf.guess import SpinLevels, symmetry_parts
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
@@ -26,7 +26,7 @@ _MOST_SWAPS = 3
 class Search:
     space: Space
     model: Model
-    levels: Mapping[str, Levels]  # by spin
+    levels: SpinLevels
     tolerance: float
     settings: Settings
 

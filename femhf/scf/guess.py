@@ -4,7 +4,7 @@ The levels are filled with a Fermi function, so the potential keeps the full sym
 prejudge which of them are occupied. `filling` decides that.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
@@ -33,32 +33,41 @@ class Levels:
     potential: Array
 
 
+SpinLevels = Mapping[str, Levels]
+
+
 def screened_levels(
-    space: Space, model: Model, electrons: int, spin: int, excited: int = 0
-) -> Levels:
-    """`excited` asks for about that many more empty levels."""
-    neutral = float(space.nuclei.charges.sum())
+    space: Space, model: Model, electrons: Mapping[str, int], excited: int = 0
+) -> SpinLevels:
+    """`electrons` counts real orbitals per spin; `excited` asks for that many more empty ones."""
+    counts = sorted(set(electrons.values()) - {0})  # equal spins share their levels
+    copies = 2 // len(counts) if min(electrons.values()) else 1
+    total, neutral = copies * sum(counts), int(space.nuclei.charges.sum())
     # An anion's extra electrons would not be bound by a local potential that they screen.
-    screening = min(electrons, neutral) if electrons > 1 else 0
-    density = _atomic_density(space)
-    density *= screening / np.vdot(density, space.weights)
-    start = _atomic_functions(
-        space, spare=2 + 2 * excited + spin + max(0, electrons - int(neutral))
-    )
-    levels = _relaxed(space, _potential(space, model, density), start, iterations=0)
-    levels = _lowest(space, levels, (electrons + spin) // 2, _SPARE_LEVELS + excited)
+    screening = min(neutral / total, 1.0) if total > 1 else 0.0
+    atomic = _atomic_density(space)
+    densities = np.multiply.outer(counts, atomic * screening / np.vdot(atomic, space.weights))
+    spare = 2 + 2 * excited + max(0, 2 * counts[-1] - min(total, neutral))
+    start = _atomic_functions(space, spare)
+    potentials = _potentials(space, model, densities, copies)
+    levels = [
+        _lowest(space, _relaxed(space, potential, start, 0), count, _SPARE_LEVELS + excited)
+        for potential, count in zip(potentials, counts, strict=True)
+    ]
     inputs, errors = [], []
     for cycle in range(30):
-        levels = _relaxed(
-            space, _potential(space, model, density), levels.vectors, 1 if cycle else 2
-        )
-        error = _smeared_density(space, levels, electrons) * screening / electrons - density
-        inputs.append(density)
-        errors.append(error)
-        if np.vdot(abs(error), space.weights) < 0.1 + 0.03 * electrons and (cycle or not screening):
+        pairs = zip(potentials, levels, strict=True)
+        levels = [_relaxed(space, v, old.vectors, 1 if cycle else 2) for v, old in pairs]
+        output = [_smeared_density(space, *pair) for pair in zip(levels, counts, strict=True)]
+        inputs.append(densities)
+        errors.append(screening * np.array(output) - densities)
+        misplaced = copies * np.vdot(abs(errors[-1]).sum(axis=0), space.weights)
+        if misplaced < min(0.1 + 0.03 * total, 0.6) and (cycle or not screening):
             break
-        density = _anderson(inputs[-5:], errors[-5:], space)
-    return _relaxed(space, levels.potential, levels.vectors, 1)
+        densities = _anderson(inputs[-5:], errors[-5:], space)
+        potentials = _potentials(space, model, densities, copies)
+    levels = [_relaxed(space, last.potential, last.vectors, 1) for last in levels]
+    return {spin: levels[counts.index(count) if count else 0] for spin, count in electrons.items()}
 
 
 def tilted(space: Space, levels: Levels, sign: float) -> Levels:
@@ -116,15 +125,15 @@ def _atomic_density(space: Space) -> Array:
     return density
 
 
-def _potential(space: Space, model: Model, density: Array) -> Array:
-    hartree = space.coulomb(space.symmetric, density)
-    electrons = max(float(np.vdot(density, space.weights)), 1.0)
-    hartree += space.kernel_shift * electrons * space.weights
-    exchange = space.weights * slater_exchange(np.maximum(density, 0) / 2, _ALPHA)[1]
+def _potentials(space: Space, model: Model, densities: Array, copies: int) -> list[Array]:
+    """Of one spin's densities, each of which stands for `copies` spins."""
+    total = copies * densities.sum(axis=0)
+    electrons = max(float(np.vdot(total, space.weights)), 1.0)
+    hartree = space.coulomb(space.symmetric, total) + space.kernel_shift * electrons * space.weights
+    common = space.nuclear_potential + space.weights * field_potential(space, model) + hartree
+    exchange = space.weights * slater_exchange(np.maximum(densities, 0), _ALPHA)[1]
     # Latter's cut gives the far field its −1/r, without which the upper levels crowd at zero.
-    exchange = np.minimum(exchange, -hartree / electrons)
-    external = space.nuclear_potential + space.weights * field_potential(space, model)
-    return np.asarray(external + hartree + exchange)
+    return list(common + np.minimum(exchange, -hartree / electrons))
 
 
 def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iterations: int) -> Levels:
@@ -161,7 +170,7 @@ def _lowest(space: Space, levels: Levels, occupied: int, spare: int) -> Levels:
 def _smeared_density(space: Space, levels: Levels, electrons: int) -> Array:
     energies = np.concatenate(list(levels.energies.values()))
     rows = [(label, vector) for label, vectors in levels.vectors.items() for vector in vectors]
-    room = np.array([2 * space.degeneracy(label) for label, _ in rows])
+    room = np.array([space.degeneracy(label) for label, _ in rows])
     low, high = energies.min() - 1, energies.max() + 1
     for _ in range(40):
         fermi = (low + high) / 2
@@ -175,7 +184,7 @@ def _smeared_density(space: Space, levels: Levels, electrons: int) -> Array:
 
 
 def _anderson(inputs: list[Array], errors: list[Array], space: Space) -> Array:
-    fields = [space.coulomb(space.symmetric, error) for error in errors]
+    fields = [[space.coulomb(space.symmetric, part) for part in error] for error in errors]
     products = np.array([[np.vdot(field, error) for error in errors] for field in fields])
     weights = np.linalg.solve(products + 0.01 * np.diag(products.diagonal()), np.ones(len(errors)))
     mixed = np.array(inputs) + 0.4 * np.array(errors)

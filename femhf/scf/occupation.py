@@ -6,13 +6,15 @@ from itertools import chain, product
 
 from femhf.errors import InputError, unknown_choice
 from femhf.scf.filling import Filling, add_half_shell, ascending_shells
-from femhf.scf.guess import Levels
+from femhf.scf.guess import SpinLevels
 from femhf.spaces.base import Label, Space
 
 _GREEK = {"sigma": "σ", "pi": "π", "delta": "δ", "phi": "φ"}
 
 
-def given_filling(space: Space, levels: Levels, electrons: dict[str, int], text: str) -> Filling:
+def given_filling(
+    space: Space, levels: SpinLevels, electrons: dict[str, int], text: str
+) -> Filling:
     """Read electrons per symmetry, such as "sigma=10 pi=4", or "sigma=3/3 pi=2/0" by spin."""
     words = _words(text)
     groups, splits = zip(*(_read_word(space, word, electrons) for word in words), strict=True)
@@ -27,8 +29,8 @@ def given_filling(space: Space, levels: Levels, electrons: dict[str, int], text:
         )
     filling: Counter[tuple[str, Label]] = Counter()
     for word, labels, counts in zip(words, groups, choice, strict=True):
-        shells = [label for _, label, _ in ascending_shells(space, levels) if label in labels]
         for spin, count in zip(electrons, counts, strict=False):
+            shells = [k for _, k, _ in ascending_shells(space, levels[spin]) if k in labels]
             whole, rest = divmod(count, space.degeneracy(labels[0]))
             if whole + bool(rest) > len(shells):
                 raise InputError(f"occupation {word!r} reaches far above the ground state's levels")

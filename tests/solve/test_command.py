@@ -10,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 
+from femhf import InputError, solve
 from femhf.cli.main import main
 from femhf.cli.solve_output import with_uncertainty
 
@@ -139,3 +140,16 @@ def test_a_solve_imports_no_heavy_library():
     loaded = set(in_new_process("-c", script).stdout.split())
     assert "numpy" in loaded
     assert not loaded & {"scipy", "pandas", "matplotlib", "pyscf", "snakemake", "ase"}
+
+
+@pytest.mark.parametrize("options", [{"occupation": 3}, {"forces": "no"}, {"precison": 1e-3}])
+def test_python_refuses_as_the_command_does(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        solve("He", **options)
+
+
+def test_points_of_the_wrong_shape():
+    helium = solve("He")
+    assert helium.density(np.zeros((0, 3))).shape == (0,)
+    with pytest.raises(InputError, match="shape"):
+        helium.density(np.zeros((3, 2)))

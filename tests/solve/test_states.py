@@ -86,6 +86,12 @@ def test_auto_gives_the_state_that_three_dimensions_give(system, spin):
     assert auto.s_squared == pytest.approx(full.s_squared, abs=1e-3)
 
 
+@pytest.mark.parametrize(("atom", "spin"), [("P", 3), ("Cr", 6), ("Mn", 5), ("Cu", 1), ("Eu", 7)])
+def test_half_filled_shells_stay_spherical(atom, spin):
+    result = solve(atom, spin=spin)
+    assert (result.solver, result.converged, result.warnings) == ("radial", True, [])
+
+
 def test_a_solver_without_the_states_symmetry_refuses():
     for system, solver in (("N 0 0 0; O 0 0 1.15", "diatomic"), ("C", "radial")):
         with pytest.raises(InputError, match="part filled"):

@@ -73,7 +73,7 @@ def test_the_operator_is_the_derivative_of_the_energy(family, method, spins):
     nuclei = Nuclei(10 * family.nuclei.charges, family.nuclei.positions)
     space = type(family)(nuclei, family.mirrors, 1e-4).mesh(9, 0.03)[0]
     model = Model(method, 0.7, (0, 0, 0 if space.solver == "radial" else 0.01))
-    levels = screened_levels(space, Model(), 10, 0)
+    levels = screened_levels(space, Model(), {"both": 5})["both"]
     rng = np.random.default_rng(3)
     blocks = [
         Block(spin, label, vectors[: 1 + (spin == "alpha")])
