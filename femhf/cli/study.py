@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,6 +12,10 @@ from pathlib import Path
 from femhf.errors import InputError
 
 _FAILED = 3
+_CHATTER = re.compile(
+    r"Select jobs|Execute \d|Finished jobid|\[\w{3} \w{3} |Assuming|Using shell|Provided|Rules claim"
+    r"|Conda env|Building DAG|$"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -86,10 +91,20 @@ def run(arguments: argparse.Namespace) -> int:
 def _snakemake(snakefile: Path, directory: Path, cores: int) -> int:
     command = [sys.executable, "-Pm", "snakemake", "--snakefile", str(snakefile)]
     command += ["--cores", str(cores), "--quiet", "rules", "host", "reason"]
-    with subprocess.Popen(command, cwd=directory) as process:
+    with subprocess.Popen(
+        command, cwd=directory, stderr=subprocess.PIPE, text=True, errors="replace"
+    ) as process:
         signal.signal(signal.SIGTERM, lambda *_: process.terminate())
         try:
-            return process.wait()
+            _relay(process)
         except KeyboardInterrupt:  # a terminal sends it to Snakemake too, which then tidies up
-            process.wait()
+            process.communicate()
             raise
+    return process.returncode
+
+
+def _relay(process: "subprocess.Popen[str]") -> None:
+    """Snakemake's progress and errors, without its commentary on every job."""
+    for line in process.stderr or ():
+        if not _CHATTER.match(line):
+            print(line, end="", file=sys.stderr)

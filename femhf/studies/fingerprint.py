@@ -8,7 +8,17 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parents[1]
 
 # Whatever is not listed counts as the solver, so that a new module errs towards rerunning.
-NOT_SOLVER = ("_workflow", "analysis", "ase.py", "cli", "export", "reference", "report", "studies")
+NOT_SOLVER = (
+    "__main__.py",
+    "_workflow",
+    "analysis",
+    "ase.py",
+    "cli",
+    "export",
+    "reference",
+    "report",
+    "studies",
+)
 _RECORDING = ("studies/compute.py", "studies/tail.py")
 _STAGES = {
     "gaussian": ("reference/gaussian.py", *_RECORDING),

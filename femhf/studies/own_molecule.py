@@ -24,7 +24,7 @@ T = TypeVar("T")
 Config = dict[str, Any]
 
 _MARGINS = (5, 7, 9, 11, 13)  # bohr, from the outermost nucleus to the wall
-_HIGHEST_ORDERS = (9, 8, 7)  # of a 3D sweep: the first that is affordable
+_HIGHEST_ORDERS = (10, 9, 8, 7)  # of a 3D sweep: the first that is affordable
 _AFFORDABLE_SECONDS = 90
 _HEADER = "# Written by `femhf study`, which keeps your edits. The unedited text has the digest "
 
@@ -48,7 +48,7 @@ class Request(NamedTuple):
 
 
 class _Meshes(NamedTuple):
-    """The settings of the two sweeps, and the precision of a scan."""
+    """The settings of the two sweeps, and the tightest precision that a scan needs."""
 
     orders: list[int]
     refinement: Config
@@ -102,7 +102,12 @@ def own_config(request: Request) -> Config:
     if request.scan:
         scan: Config = {"bond": request.scan, "equivalent": request.equivalent}
         scan |= {"distances": request.distances} if request.distances else {}
-        scan |= {"options": {**physics, "precision": meshes.scan}}
+        scan |= {
+            "options": {
+                **physics,
+                "precision": max(meshes.scan, float(f"{request.precision / 1000:g}")),
+            }
+        }
         studies.append(study("scan", "bond_scan", "Bond scan", **scan))
     return {
         "version": CONFIG_VERSION,
@@ -127,7 +132,7 @@ def _meshes(molecule: Molecule, physics: Config) -> _Meshes:
     for finest in _HIGHEST_ORDERS:
         if estimate(molecule, **physics, **graded, p=finest).seconds < _AFFORDABLE_SECONDS:
             break
-    box = {**graded, "p": finest - 3, "inner": reach + 3}
+    box = {**graded, "p": max(5, finest - 4), "inner": reach + 3}
     return _Meshes(list(range(finest - 4, finest + 1)), graded, boxes, box, 1e-7)
 
 

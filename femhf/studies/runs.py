@@ -66,8 +66,8 @@ class Run:
             "charge": self.system.charge,
             "spin": self.system.spin,
             "options": options,
-            # It costs a Gaussian run nothing, and spares repeating a large basis for it.
-            "tail": self.tail or self.is_gaussian,
+            # It costs little, and spares repeating a large basis or a whole ladder for it.
+            "tail": self.tail or not options.keys() & {"h", "elements"},
         }
 
     @cached_property

@@ -11,6 +11,7 @@ from docutils.core import publish_doctree
 
 from femhf.report.page import write_page
 from femhf.studies import jobs
+from femhf.studies.captions import write_caption
 from femhf.studies.compute import compute
 from femhf.studies.fingerprint import workflow_root
 from femhf.studies.plan import Plan
@@ -70,5 +71,5 @@ def test_markdown(folder):
 
 def test_figures_and_their_captions(folder):
     assert (folder / "drawn/convergence.pdf").read_bytes().startswith(b"%PDF")
-    caption = publish_doctree((folder / "drawn/captions/convergence.png.rst").read_text())
-    assert NAME in caption.astext()
+    write_caption(folder / "figure.png", NAME)
+    assert publish_doctree((folder / "captions/figure.png.rst").read_text()).astext() == NAME

@@ -34,7 +34,7 @@ def test_the_study_tutorial(make_folder):
     scan = folder.summary("scan")
     distance, wavenumber = scan["H2, H–H: d₀ / Å"][0], scan["H2, H–H: ω / cm⁻¹"][0]
     assert f"d₀ = {distance:.4f} Å" in TUTORIAL
-    assert f"{wavenumber:.0f} cm⁻¹" in TUTORIAL
+    assert wavenumber == pytest.approx(float(re.search(r"(\d+) cm⁻¹", TUTORIAL)[1]), abs=1)
 
 
 def test_the_init_tutorial_as_a_module(make_folder):

@@ -51,7 +51,7 @@ def analyse(study: Study, records: Records) -> Findings:
         if not traces:
             findings.summary.append(Comparison(f"{name}: iterations saved by eq. 27", None))
             continue
-        final = list((traces[_DIIS] or traces[_PLAIN]).values())[-1]
+        final = list((traces[_GEOMETRIC] or traces[_PLAIN]).values())[-1]
         series = [error_series(k, each, final, i) for i, (k, each) in enumerate(traces.items())]
         panels.append(Panel("iteration", "|E − converged E| / Ha", series, "y", name))
         energies += [[name, i, *(each.get(i) for each in traces.values())] for i in traces[_PLAIN]]

@@ -1,6 +1,5 @@
 """Vary one parameter of the mesh, and extrapolate in it."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -51,6 +50,7 @@ class _Variable(NamedTuple):
     kind: str  # as `extrapolate` takes it
 
 
+_NOISE_3D, _NOISE = 1e-9, 1e-12  # hartree: what the SCF and rounding leave on a single mesh
 _VARIABLES = {
     "h": _Variable("h", "h", "h → 0", "spacing"),
     "elements": _Variable("the number of points", "points", "points → ∞", "count"),
@@ -131,6 +131,7 @@ def analyse(study: Study, records: Records) -> Findings:
             list(results),
             [result["energy"] for result in results.values()],
             variable=variable.kind,
+            resolution=_NOISE_3D if "h" in planned[0].options else _NOISE,
             dimension=len(planned[0].options[key]) if key == "elements" else None,
         )
         # A box sweep holds its mesh fixed, which need not be fine enough to reach the true limit.
@@ -186,7 +187,8 @@ def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence
         panels.append(Panel(variable.axis, "effective order", orders, "x", y_range=span))
         caption += (
             " Right: the order in the element size between neighbouring meshes, where the limit is "
-            "sharp enough to tell. For a smooth solution it tends to 2p."
+            "sharp enough to tell and the error keeps its sign. For a smooth solution it tends "
+            "to 2p."
         )
     for source, labels in origins.items():
         whose = f" of {' and '.join(labels)}" if len(origins) > 1 else ""
@@ -211,7 +213,9 @@ def _effective_orders(key: str, sequence: _Sequence, best: Reference, colour: in
     dimension = len(sequence.runs[0].options[key]) if key == "elements" else -1
     spacings = np.array(list(clear), dtype=float) ** (-1 / dimension)
     orders = effective_orders(spacings, list(clear.values()), best.value)[1]
-    known = [order if math.isfinite(order) else None for order in orders.tolist()]
+    # Where the error changes sign or grows, it follows no power law.
+    same_side = np.diff(np.sign(np.array(list(clear.values())) - best.value)) == 0
+    known = [order if order > 0 else None for order in (orders * same_side).tolist()]
     return Series(sequence.label, list(clear)[1:], known, colour=colour)
 
 
