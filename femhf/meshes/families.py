@@ -89,7 +89,7 @@ class CartesianFamily(Family):
 
     kind = CartesianSpace
     safety = 3.0
-    typical_scale = 2.5
+    typical_scale = 2.0
 
     @cached_property
     def coarse_error(self) -> float:

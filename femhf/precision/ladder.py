@@ -144,7 +144,7 @@ def rung_of(
 
 
 def cost_of(problem: Problem, space: Space) -> Estimate:
-    return estimate_cost(space, list(problem.electrons.values()), problem.model.method == "hf")
+    return estimate_cost(space, list(problem.electrons.values()), problem.options)
 
 
 def last_mesh(problem: Problem) -> Space:

@@ -10,13 +10,14 @@ from math import prod
 from pathlib import Path
 
 from femhf.errors import InputError
-from femhf.scf.updates import DIIS_DEPTH
+from femhf.options import Options
+from femhf.scf.updates import history_depth
 from femhf.spaces.base import Space
 from femhf.system.molecule import Molecule
 from femhf.threads import thread_count
 
 _INTERPRETER_MB = 60
-_FLOPS = 2e10  # per second, of one core over a whole iteration
+_FLOPS = 4e10  # per second, of one core over a whole iteration
 _MB = 2**20
 _MOST_AXIS_NODES = 2500  # an axis is factorised as a dense matrix
 
@@ -28,8 +29,9 @@ class Estimate:
     n_dof: int
 
 
-def estimate_cost(space: Space, orbitals: Sequence[int], exact_exchange: bool) -> Estimate:
+def estimate_cost(space: Space, orbitals: Sequence[int], options: Options) -> Estimate:
     """Of an SCF on the space, with these numbers of orbitals per spin."""
+    exact_exchange = options.method == "hf"
     points, nodes = [], []
     for axis in space.axes:
         share = 2 if axis.mirrored else 1
@@ -38,15 +40,18 @@ def estimate_cost(space: Space, orbitals: Sequence[int], exact_exchange: bool) -
     grid, vector, count = prod(points), prod(nodes), sum(orbitals)
     labels = 2 ** sum(axis.mirrored for axis in space.axes)
     pair_grid = grid if space.variational else vector
-    per_orbital = grid + (2 * DIIS_DEPTH + 5) * vector
+    per_orbital = grid + (1.5 * history_depth(grid) + 5) * vector
+    per_orbital += 5 * vector * (len(orbitals) > 1)  # open shells often need the descent
     per_orbital += exact_exchange * pair_grid * (1 if space.variational else 2)
     shared = (4 + 3 * thread_count()) * grid + 2.5 * labels * vector
+    shared += options.forces * (8 + 4 * len(space.nuclei.charges)) * grid
+    iterations = 80 if options.iteration == "plain" else 10
     matrices = 30 * sum(axis.n_nodes**2 for axis in space.axes)
     pairs = exact_exchange * sum(n * (n + 1) / 2 for n in orbitals)
     flops = 4 * sum(nodes) * (1.5 * (pairs + 1) * pair_grid + count * grid)
     return Estimate(
         _INTERPRETER_MB + 8 * (count * per_orbital + shared + matrices) / _MB,
-        0.5 + (10 * flops + 100 * sum(n**3 for n in nodes)) / _FLOPS,
+        0.5 + (iterations * flops + 100 * sum(n**3 for n in nodes)) / _FLOPS,
         space.n_dof,
     )
 

@@ -7,7 +7,7 @@ from time import process_time
 from femhf.scf.fock import Model
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
-from femhf.scf.updates import Descent, Diis, FixedPoint, Update
+from femhf.scf.updates import Descent, Diis, FixedPoint, Update, history_depth
 from femhf.spaces.base import Space
 
 # The energy still to be gained is that of the next step times the softness of the softest mode.
@@ -55,7 +55,8 @@ def converge(
     DIIS seeks any stationary point and may circle. If it stalls or settles uphill, a descent
     takes over from the lowest orbitals that it met.
     """
-    update: Update = FixedPoint() if settings.plain else Diis()
+    depth = history_depth(space.weights.size)
+    update: Update = FixedPoint() if settings.plain else Diis(depth)
     history: list[dict[str, float]] = []
     lowest_energy, lowest_blocks = float("inf"), blocks
     guarded = space.variational and not settings.plain
@@ -77,7 +78,7 @@ def converge(
                 history[-1]["energy"] = state.energy
             return Solution(state, converged, history, softness)
         if guarded and isinstance(update, Diis) and (softness > _SOFT or _astray(history, excess)):
-            update = Descent()
+            update = Descent(depth)
         if isinstance(update, Descent) and excess > 0 and not update.under_way:
             blocks = lowest_blocks
         else:

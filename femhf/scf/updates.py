@@ -11,7 +11,10 @@ from femhf.scf.orbitals import Block, with_vectors
 from femhf.scf.state import State
 from femhf.threads import spread
 
-DIIS_DEPTH = 6
+
+def history_depth(grid_points: float) -> int:
+    """Large meshes start close to their solution, and their history is most of the memory."""
+    return 4 if grid_points > 200_000 else 7
 
 
 class Update(Protocol):
@@ -21,25 +24,26 @@ class Update(Protocol):
 class Diis:
     """Pulay's mixing (Chem. Phys. Lett. 73, 393 (1980)) of the corrected orbitals."""
 
-    def __init__(self) -> None:
-        self._corrected: list[Array] = []  # per block, a ring of DIIS_DEPTH flat vectors
-        self._steps: list[Array] = []
-        self._products = np.zeros((DIIS_DEPTH, DIIS_DEPTH))
+    def __init__(self, depth: int) -> None:
+        self._corrected: list[Array] = []  # per block, a ring of `depth` flat vectors
+        self._steps: list[Array] = []  # they only set the weights, so single precision will do
+        self._products = np.zeros((depth, depth))
         self._count = 0
 
     def next_orbitals(self, state: State) -> list[Block]:
+        depth = len(self._products)
         if not self._count:
-            self._corrected = [np.empty((DIIS_DEPTH, step.size)) for step in state.steps]
-            self._steps = [np.empty((DIIS_DEPTH, step.size)) for step in state.steps]
-        slot = self._count % DIIS_DEPTH
+            self._corrected = [np.empty((depth, step.size)) for step in state.steps]
+            self._steps = [np.empty((depth, step.size), "f4") for step in state.steps]
+        slot = self._count % depth
         self._count += 1
-        used = min(self._count, DIIS_DEPTH)
+        used = min(self._count, depth)
 
         def store(index: int) -> Array:
             step = self._steps[index][slot] = state.steps[index].ravel()
             np.add(state.blocks[index].vectors.ravel(), step, out=self._corrected[index][slot])
-            products = self._steps[index][:used] @ state.residuals[index].ravel()
-            return np.asarray(-state.occupations[index] * products)
+            products = self._steps[index][:used] @ state.residuals[index].ravel().astype("f4")
+            return np.asarray(-state.occupations[index] * products, dtype=float)
 
         def mix(index: int) -> Array:
             mixed = weights @ self._corrected[index][:used]
@@ -65,8 +69,8 @@ class Descent:
 
     _LONGEST_STEP = 0.5  # in the norm of an orbital
 
-    def __init__(self) -> None:
-        self._pairs: deque[tuple[list[Array], list[Array], float]] = deque(maxlen=DIIS_DEPTH + 2)
+    def __init__(self, depth: int) -> None:
+        self._pairs: deque[tuple[list[Array], list[Array], float]] = deque(maxlen=depth + 1)
         self._base: tuple[list[Block], list[Array], float] | None = None
         self._step: list[Array] = []
 
@@ -84,7 +88,7 @@ class Descent:
             change = _combined(state.residuals, -1.0, residuals)
             curvature = state.weighted_dot(self._step, change)
             if curvature > 0:
-                self._pairs.append((self._step, change, curvature))
+                self._pairs.append((_compact(self._step), _compact(change), curvature))
             else:  # on a ridge: stride out
                 self._pairs.clear()
                 stretch = 2 * _length(state, self._step) / _length(state, state.steps)
@@ -124,6 +128,10 @@ class FixedPoint:
             )[1]
 
         return with_vectors(state.blocks, map(solved, state.blocks))
+
+
+def _compact(arrays: list[Array]) -> list[Array]:
+    return [array.astype("f4") for array in arrays]
 
 
 def _combined(first: list[Array], factor: float, second: list[Array]) -> list[Array]:
