@@ -52,12 +52,11 @@ class MeanField:
             exchange_tasks(space, self._paired) if model.method == "hf" else ([], [])
         )
         spread(lambda task: task(), [self._build_local_part, *tasks], self._size)
-        outcomes = spread(self._apply_to_own, range(len(self._rows)), self._size)
-        applied, kinetic, exchange = zip(*outcomes, strict=True)
+        self.applied = [np.empty_like(block.vectors) for block in blocks]
+        rows = list(enumerate(row for applied in self.applied for row in applied))
+        kinetic, exchange = np.transpose(spread(lambda r: self._apply_to_own(*r), rows, self._size))
         self.energy_terms["kinetic"] = float(np.dot(self._occupations, kinetic))
         self.energy_terms["exchange"] -= float(np.dot(self._occupations, exchange)) / 2
-        remaining = iter(applied)
-        self.applied = [np.array([next(remaining) for _ in block.vectors]) for block in blocks]
 
     @property
     def energy(self) -> float:
@@ -154,19 +153,19 @@ class MeanField:
                 self.correlation_potential_energy += float(np.vdot(weights * density, correlation))
         return potentials
 
-    def _apply_to_own(self, row: int) -> tuple[Array, float, float]:
-        """F·ψ, ⟨ψ|T|ψ⟩ and ⟨ψ|K|ψ⟩."""
+    def _apply_to_own(self, row: int, out: Array) -> tuple[float, float]:
+        """Write F·ψ, and return ⟨ψ|T|ψ⟩ and ⟨ψ|K|ψ⟩."""
         block, vector = self._rows[row]
         exchange = self.exchange[row] if self.exchange else None
         applied = self._potential_part(block.spin, block.label, self.values[row], exchange)
         kinetic = self.space.kinetic_diagonal(block.label) * vector
-        applied += kinetic
+        np.add(applied, kinetic, out=out)
         expected = (
             0.0
             if exchange is None
             else float((exchange * self._paired[row].values).sum(dtype=float))
         )
-        return applied, float(kinetic @ vector), expected
+        return float(kinetic @ vector), expected
 
     def _potential_part(
         self, spin: str, label: Label, values: Array, exchange: Array | None

@@ -62,7 +62,11 @@ def screened_levels(
         inputs.append(densities)
         errors.append(screening * np.array(output) - densities)
         misplaced = copies * np.vdot(abs(errors[-1]).sum(axis=0), space.weights)
-        if misplaced < min(0.1 + 0.03 * total, 0.6) and (cycle or not screening):
+        gap = min(_gap(space, *pair) for pair in zip(levels, counts, strict=True))
+        # Across a wide gap, a misplaced electron cannot reorder the levels.
+        if misplaced < np.clip(5 * gap, 0.1 + min(0.03 * total, 0.5), 1.5) and (
+            cycle or not screening
+        ):
             break
         densities = _anderson(inputs[-5:], errors[-5:], space)
         potentials = _potentials(space, model, densities, copies)
@@ -152,11 +156,18 @@ def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iteratio
     return Levels(energies, vectors, potential)
 
 
+def _spectrum(space: Space, levels: Levels) -> Array:
+    repeated = [np.repeat(e, space.degeneracy(label)) for label, e in levels.energies.items()]
+    return np.sort(np.concatenate(repeated))
+
+
+def _gap(space: Space, levels: Levels, occupied: int) -> float:
+    return float(np.ptp(_spectrum(space, levels)[occupied - 1 : occupied + 1]))
+
+
 def _lowest(space: Space, levels: Levels, occupied: int, spare: int) -> Levels:
     """Enough levels for the electrons of one spin, and in each label one beyond those."""
-    every = np.sort(
-        np.concatenate([np.repeat(e, space.degeneracy(k)) for k, e in levels.energies.items()])
-    )
+    every = _spectrum(space, levels)
     # The atomic functions misplace tight d and f shells, so the cut is generous.
     cut = max(every[min(occupied + spare, len(every)) - 1], every[occupied - 1] + 0.1)
     kept = {label: int((e <= cut).sum()) + 1 for label, e in levels.energies.items()}

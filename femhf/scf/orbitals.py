@@ -47,6 +47,7 @@ def orthonormalised(space: Space, blocks: list[Block]) -> list[Block]:
 
 def transferred(blocks: list[Block], source: Space, target: Space) -> list[Block]:
     """Not yet orthonormal."""
+    spread(lambda task: task(), target.setup_tasks(), target.weights.size)
     moved = []
     for block in blocks:
         interpolate = partial(transform, target.transfer(block.label, source))

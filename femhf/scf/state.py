@@ -1,6 +1,6 @@
 """One point of the iteration: orthonormal orbitals, their energy and the way downhill."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -29,15 +29,14 @@ class State:
         self.blocks = orthonormalised(space, blocks)
         self.field = MeanField(space, model, self.blocks, rough)
         self.occupations = [block.occupation(space) for block in blocks]
-        self.residuals = self.field.applied  # projected in place below
         self._metric = [space.overlap(block.label, block.vectors) for block in self.blocks]
-        self.multipliers = [
-            a @ b.vectors.T for a, b in zip(self.residuals, self.blocks, strict=True)
-        ]
+        self.residuals = self.field.applied  # projected in place
+        self.multipliers = [np.empty((len(block.vectors),) * 2) for block in blocks]
+        self._for_each_orbital(self._project)
         solved = [np.linalg.eigh((matrix + matrix.T) / 2) for matrix in self.multipliers]
         self.orbital_energies = [energies for energies, _ in solved]
         self._rotations = [rotation for _, rotation in solved]
-        self.steps = spread(self._step, range(len(blocks)), space.weights.size)
+        self.steps = self._greens_function(self.residuals, sign=-1.0)
         self.gain = -self.weighted_dot(self.residuals, self.steps)
 
     @property
@@ -66,20 +65,31 @@ class State:
 
     def precondition(self, residuals: Sequence[Array]) -> list[Array]:
         """An approximate inverse Hessian, on the directions that leave the occupied space."""
-        return [
-            self._greens_function(index, r - (r @ block.vectors.T) @ self._metric[index])
-            for index, (block, r) in enumerate(zip(self.blocks, residuals, strict=True))
-        ]
+        frames = [(b.vectors, metric) for b, metric in zip(self.blocks, self._metric, strict=True)]
+        outside = [r - (r @ v.T) @ m for r, (v, m) in zip(residuals, frames, strict=True)]
+        steps = self._greens_function(outside)
+        return [s - (s @ m.T) @ v for s, (v, m) in zip(steps, frames, strict=True)]
 
-    def _step(self, index: int) -> Array:
-        self.residuals[index] -= self.multipliers[index] @ self._metric[index]
-        return self._greens_function(index, self.residuals[index], sign=-1.0)
+    def _for_each_orbital(self, task: Callable[[int, int], None]) -> None:
+        rows = [(b, i) for b, block in enumerate(self.blocks) for i in range(len(block.vectors))]
+        spread(lambda row: task(*row), rows, self.space.weights.size)
 
-    def _greens_function(self, index: int, residuals: Array, sign: float = 1.0) -> Array:
-        block, rotation = self.blocks[index], self._rotations[index]
-        canonical = rotation.T @ residuals
-        for row, energy in zip(canonical, self.orbital_energies[index], strict=True):
-            row[:] = self.space.precondition(block.label, row, max(-energy, LEAST_SHIFT))
-        steps = (sign * rotation) @ canonical
-        steps -= (steps @ self._metric[index].T) @ block.vectors
-        return np.asarray(steps)
+    def _project(self, b: int, i: int) -> None:
+        self.multipliers[b][i] = self.blocks[b].vectors @ self.residuals[b][i]
+        self.residuals[b][i] -= self.multipliers[b][i] @ self._metric[b]
+
+    def _greens_function(self, residuals: Sequence[Array], sign: float = 1.0) -> list[Array]:
+        """Each canonical orbital has its own, so the residuals are turned there and back."""
+        canonical, steps = ([np.empty_like(r) for r in residuals] for _ in range(2))
+
+        def apply(b: int, i: int) -> None:
+            residual = self._rotations[b][:, i] @ residuals[b]
+            shift = max(-self.orbital_energies[b][i], LEAST_SHIFT)
+            canonical[b][i] = self.space.precondition(self.blocks[b].label, residual, shift)
+
+        def turn_back(b: int, i: int) -> None:
+            np.dot(sign * self._rotations[b][i], canonical[b], out=steps[b][i])
+
+        self._for_each_orbital(apply)
+        self._for_each_orbital(turn_back)
+        return steps

@@ -75,6 +75,10 @@ class Space(PairGrid, ABC):
         """The same space without its grids and Green's functions, to keep with a result."""
         return type(self)(self.axes, self.nuclei, self.oversampling)
 
+    def setup_tasks(self) -> list[Callable[[], object]]:
+        """Factorisations that would be made on first use, for threads to share out beforehand."""
+        return []
+
     # Symmetry
 
     @property

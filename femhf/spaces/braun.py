@@ -4,7 +4,7 @@ Products of orbitals are replaced by their interpolants on equidistant nodes (it
 and the Poisson equation is solved in the orbitals' own box.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -26,6 +26,9 @@ class BraunSpace(CartesianSpace):
     def points_per_element(order: int) -> int:
         """Exact for a potential times two orbitals."""
         return max(3 * order // 2 + 1, order + 2)
+
+    def setup_tasks(self) -> list[Callable[[], object]]:
+        return [lambda: self.nuclear_potential, lambda: self.pair_grid]
 
     @cached_property
     def pair_grid(self) -> "_NodalGrid":

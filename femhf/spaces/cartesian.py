@@ -1,7 +1,7 @@
 """Tensor-product elements in a box. A label is the parity along each axis, 0 without a mirror."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from itertools import product
 from math import ceil
 
@@ -41,6 +41,15 @@ class CartesianSpace(Space):
     ) -> None:
         super().__init__(axes, nuclei, oversampling)
         self.kernel_tolerance = kernel_tolerance
+
+    def setup_tasks(self) -> list[Callable[[], object]]:
+        halves = [(axis, parity) for axis in set(self.axes) for parity in range(1 + axis.mirrored)]
+        return [
+            lambda: self.nuclear_potential,
+            lambda: self._exterior,
+            *(partial(self._axis_modes, *half) for half in halves),
+            *(partial(self._poisson_modes, *half) for half in halves),
+        ]
 
     @staticmethod
     def points_per_element(order: int) -> int:
