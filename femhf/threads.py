@@ -41,7 +41,7 @@ def worker_threads() -> Iterator[None]:
     finally:
         _pool.reset(token)
         if pool:
-            pool.shutdown(cancel_futures=True)
+            pool.shutdown()
 
 
 def spread(task: Callable[[_Item], _Outcome], items: Iterable[_Item], size: int) -> list[_Outcome]:

@@ -185,4 +185,4 @@ def _symmetry_tolerance(options: Options, atoms: int) -> float:
         return 1e-6
     if options.single_mesh:
         return 2e-5
-    return float(min(np.sqrt(2e-3 * (options.precision or DEFAULT_PRECISION) / atoms), 3e-4))
+    return float(min(np.sqrt(0.03 * (options.precision or DEFAULT_PRECISION) / atoms), 3e-4))
