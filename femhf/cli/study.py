@@ -13,8 +13,8 @@ from femhf.errors import InputError
 
 _FAILED = 3
 _CHATTER = re.compile(
-    r"Select jobs|Execute \d|Finished jobid|\[\w{3} \w{3} |Assuming|Using shell|Provided|Rules claim"
-    r"|Conda env|Building DAG|$"
+    r"Select jobs|Execute \d|Finished jobid|\[\w{3} \w{3} |Assuming|Using shell|Provided"
+    r"|Rules claim|Conda env|Building DAG|$"
 )
 
 

@@ -69,6 +69,12 @@ def test_the_atomisation_energy_of_hydrogen(solved, findings_of):
     assert findings.items[0].rows[0][2] == pytest.approx(in_basis - exact, abs=0.01)
 
 
+def test_molecules_part_into_atoms_in_their_ground_states(plan_of):
+    plan = plan_of("{kind: atomisation, systems: [CH4, NH3, H2O, HCl], bases: [cc-pVDZ]}")
+    atoms = {(run.system.name, run.system.spin) for run in plan.runs.values() if run.system.spin}
+    assert atoms == {("H", 1), ("C", 2), ("N", 3), ("O", 2), ("Cl", 1)}
+
+
 @pytest.mark.parametrize("config", ["config", "atomisation", "polarisability"])
 def test_every_kind_reports_even_if_all_its_runs_failed(config, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

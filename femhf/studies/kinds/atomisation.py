@@ -32,11 +32,19 @@ _SPHERICAL = ("H", "He", "Li", "Be", "N", "Ne", "Na", "Mg", "P", "Ar")
 Reaction = list[tuple[int, Run]]  # each species' coefficient and run
 
 
+def _free_atom(symbol: str) -> System:
+    """With the spin of its ground state. On its own an atom would take the lowest spin."""
+    from ase.data import atomic_numbers, ground_state_magnetic_moments
+
+    unpaired = round(ground_state_magnetic_moments[atomic_numbers[symbol]])
+    return as_system(symbol, load_molecule(symbol, spin=unpaired))
+
+
 def _reaction(study: Study, system: System, basis: str | None = None) -> Reaction:
     if system.charge:
         raise InputError(f"{system.name} is charged, so it does not part into neutral atoms")
     counts = Counter(symbol for symbol in system.symbols if not symbol.startswith("@"))
-    species = [(-1, system), *((n, as_system(s, load_molecule(s))) for s, n in counts.items())]
+    species = [(-1, system), *((n, _free_atom(s)) for s, n in counts.items())]
     if basis:
         return [(n, study.gaussian_run(each, basis)) for n, each in species]
     return [

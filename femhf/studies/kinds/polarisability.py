@@ -105,4 +105,7 @@ def _reference(study: Study, system: System) -> Reference | None:
     if limit is None or limit.polarizability is None:
         return None
     accuracy = _POLYATOMIC if len(system.symbols) > 2 else _FOUR_FIGURES * limit.polarizability
-    return Reference(limit.polarizability, accuracy, brief(limit.source))
+    # An atom's energy has another source than its response.
+    computed_atom = len(system.symbols) == 1 and limit.accuracy
+    source = "x2dhf test outputs" if computed_atom else brief(limit.source)
+    return Reference(limit.polarizability, accuracy, source)
