@@ -159,7 +159,7 @@ def final_tolerance(problem: Problem) -> float:
     options = problem.options
     if problem.solver != "3d":
         return 1e-17 if options.single_mesh else min(max(problem.precision**2, 1e-18), 1e-12)
-    tolerance = 1e-9 if options.single_mesh else 5e-3 * problem.precision
+    tolerance = 1e-9 if options.single_mesh else 1e-3 * problem.precision
     if any(problem.model.field):
         return min(tolerance, 1e-12)
     return min(tolerance, 2e-10) if options.forces else tolerance
