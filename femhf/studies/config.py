@@ -46,7 +46,7 @@ class _TextLoader(yaml.SafeLoader):  # type: ignore[misc]
 def read_config(path: str | Path) -> dict[str, Any]:
     """The file's content, in any encoding, before `check_config`."""
     try:
-        content = yaml.load(_without_tabs(read_text(path)), _TextLoader)
+        content = yaml.load(_tidied(read_text(path)), _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "\t" in read_text(path) else ""
@@ -58,9 +58,12 @@ def read_config(path: str | Path) -> dict[str, Any]:
     return content
 
 
-def _without_tabs(text: str) -> str:
-    """YAML forbids them. A wrong guess at their width leaves keys where the schema refuses them."""
-    return text.expandtabs(2)
+def _tidied(text: str) -> str:
+    """Without tabs, which YAML forbids, or the fence of a pasted code block.
+
+    A wrong guess at a tab's width leaves keys where the schema refuses them.
+    """
+    return re.sub(r"(?m)^```\w* *$", "", text).expandtabs(2)
 
 
 def check_config(given: Mapping[str, Any]) -> dict[str, Any]:

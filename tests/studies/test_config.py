@@ -71,6 +71,7 @@ def test_the_jobs_conda_environment_follows_the_projects():
     [
         CONFIG.encode("utf-8-sig"),
         CONFIG.encode("utf-16"),
+        f"```yaml\n{CONFIG}```\n".encode(),
         CONFIG.encode("cp1252"),
         CONFIG.replace("\n", "\r\n").encode(),
         CONFIG.replace("\n", "\r").encode(),
