@@ -18,7 +18,7 @@ from femhf.errors import InputError
 from femhf.run.checks import check_writable
 from femhf.studies.fingerprint import PACKAGE
 from femhf.studies.plan import Plan
-from femhf.studies.scheduling import WHOLE_MACHINE
+from femhf.studies.scheduling import RETRIES, WHOLE_MACHINE
 
 _JOBS_PER_DECISION = 300  # weighing every waiting job each time would be quadratic in a long sweep
 
@@ -36,6 +36,8 @@ class Launcher:
     def __init__(self, workflow: Any, plan: Plan) -> None:
         self._workflow, self._plan = workflow, plan
         self._prepared = False
+        # Inside a cluster job Snakemake would use them up itself, without asking for more room.
+        self.retries = RETRIES if workflow.is_main_process else 0
         if workflow.is_main_process:  # each cluster job reads the Snakefile again, for one run
             plan.check_runs()
         workflow.register_resource("machine_share", WHOLE_MACHINE)

@@ -5,7 +5,7 @@ rule solve:
     log:
         f"{RESULTS}/logs/runs/{{run}}.log",
     priority: scheduler.priority
-    retries: RETRIES
+    retries: launcher.retries
     conda:
         "../envs/femhf.yaml"
     threads: scheduler.threads
