@@ -18,7 +18,7 @@ def targets() -> Iterator[Target]:
     unknowns = [run.output["n_dof"] for run in meshes]
     print(f"3D: {unknowns[0]:,} to {unknowns[-1]:,} unknowns")
     yield Target("3D: exponent of time per iteration", _exponent(unknowns, _pace(meshes)), 1.35)
-    idle = femhf_run("H").memory_mb
+    idle = femhf_run("He").memory_mb
     memory = [run.memory_mb - idle for run in meshes]
     yield Target("3D: exponent of memory", _exponent(unknowns, memory), 1.05)
 
@@ -27,8 +27,9 @@ def targets() -> Iterator[Target]:
     points = [run.output["mesh"]["points"] for run in planes]
     yield Target("diatomic: exponent of time per iteration", _exponent(points, _pace(planes)), 1.2)
 
-    one, two = (femhf_run("NH3", "--precision", "1e-6", threads=n).wall for n in (1, 2))
-    yield Target("NH3 at 1e-6: one thread / two", one / two, 1.5, at_least=True)
+    for name, precision in (("NH3", "1e-6"), ("C6H6", "1e-4")):
+        one, two = (femhf_run(name, "--precision", precision, threads=n).wall for n in (1, 2))
+        yield Target(f"{name} at {precision}: one thread / two", one / two, 1.5, at_least=True)
 
     paper = femhf_run("CH4", *(f"--{key}={value}" for key, value in _PAPER.items()))
     yield Target("Braun's largest run, CPU s", paper.cpu, 60)
