@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from femhf.analysis import Extrapolation, Line, fit_log_log
+from femhf.analysis import METHOD_NAMES, Extrapolation, Line, fit_log_log
 from femhf.errors import InputError
 from femhf.studies.findings import (
     FINE_ENERGY,
@@ -19,15 +19,6 @@ from femhf.studies.findings import (
 )
 
 T = TypeVar("T")
-
-_METHODS = {
-    "power_fit": "least squares, a + b·h^c",
-    "exponential_fit": "least squares, a + b·exp(−c·x)",
-    "richardson": "Richardson",
-    "inverse_power": "inverse-power series",
-    "rational": "rational",
-    "aitken": "geometric (Aitken)",
-}
 
 
 def attempt(
@@ -93,7 +84,7 @@ def methods_table(limits: Mapping[str, Extrapolation | None]) -> Table:
             rows += [
                 [
                     label,
-                    _METHODS[name],
+                    METHOD_NAMES[name],
                     each.limit,
                     each.limit - found.limit,
                     each.error,
