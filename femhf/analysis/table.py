@@ -138,7 +138,7 @@ def _delimiter(lines: list[str]) -> str:
     def score(delimiter: str) -> int:
         if delimiter == ",":  # not the decimal commas of "0,5 0,97"
             return sum(
-                _is_row(_split(x, ",")) and not re.search(r"\d\s+-?\d+,\d", x) for x in sample
+                _is_row(_split(x, ",")) and not re.search(r"\d\s+[-+]?\d+,\d", x) for x in sample
             )
         return sum(_is_row(_split(line, delimiter)) for line in sample)
 

@@ -63,7 +63,7 @@ class MeanField:
         return sum(self.energy_terms.values())
 
     def sharpen_energy(self) -> None:
-        """Evaluate the exchange energy again, in double precision."""
+        """Evaluate the rough terms again, in double precision."""
         if not self.rough_energy:
             return
         space, grid = self.space, self.space.pair_grid
@@ -73,6 +73,9 @@ class MeanField:
         ]
         shift = space.kernel_shift * sum(self._occupations) / 2
         self.energy_terms["exchange"] = exchange_energy(space, occupied) - shift
+        if grid is not space:  # then the Hartree term came from the pair grid too
+            potential = space.hartree_potential(self._density([o.values for o in occupied]))
+            self.energy_terms["hartree"] = self._hartree_energy(potential)
         self.rough_energy = False
 
     def apply(self, spin: str, label: Label, vectors: Array) -> Array:
@@ -106,6 +109,10 @@ class MeanField:
                 density += square
         return density
 
+    def _hartree_energy(self, potential: Array) -> float:
+        shift = self.space.kernel_shift * sum(self._occupations) ** 2
+        return float(np.vdot(potential, self.density) + shift) / 2
+
     def _build_local_part(self) -> None:
         space, terms = self.space, self.energy_terms
         self.density = density = self._density(self.values)
@@ -114,9 +121,7 @@ class MeanField:
         potential = space.hartree_potential(
             density if same_grid else self._density([orbital.values for orbital in self._paired])
         )
-        terms["hartree"] = (
-            float(np.vdot(potential, density) + space.kernel_shift * electrons**2) / 2
-        )
+        terms["hartree"] = self._hartree_energy(potential)
         terms["nuclear_attraction"] = float(np.vdot(space.nuclear_potential, density))
         potential += space.nuclear_potential
         if any(self.model.field):

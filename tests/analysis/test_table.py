@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from matplotlib.image import imread
 
@@ -160,6 +160,7 @@ def test_the_plot(run, tmp_path, text):
 
 
 @settings(derandomize=True, max_examples=150, deadline=None)
+@example([(0, 0, 0)], " ,", "{:+.8e}", "")
 @given(
     st.lists(st.tuples(*[st.integers(-(10**7), 10**7)] * 3), min_size=1, max_size=5),
     st.sampled_from([",.", ";,", ";.", "\t.", "\t,", " .", " ,", "|."]),

@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 
+from femhf.fem.axis import Axis
 from femhf.meshes.families import CartesianFamily, DiatomicFamily, RadialFamily
 from femhf.scf.fock import MeanField, Model
 from femhf.scf.guess import screened_levels, symmetry_parts
 from femhf.scf.iterate import Settings, converge
 from femhf.scf.orbitals import Block, orthonormalised, transferred
 from femhf.spaces.base import Nuclei
+from femhf.spaces.braun import BraunSpace
+from femhf.spaces.cartesian import CartesianSpace
 
 ORIGIN = Nuclei(np.ones(1), np.zeros((1, 3)))
 FOCUS = Nuclei(np.array([1.0, 0.0]), np.array([[0, 0, -0.6], [0, 0, 0.6]]))
@@ -96,3 +99,13 @@ def test_the_operator_is_the_derivative_of_the_energy(family, method, spins):
     assert (energy(1e-6) - energy(-1e-6)) / 2e-6 == pytest.approx(slope, rel=1e-6, abs=1e-6)
     for block, applied, _ in triples:
         assert field.apply(block.spin, block.label, block.vectors) == pytest.approx(applied)
+
+
+@pytest.mark.parametrize("kind", [CartesianSpace, BraunSpace])
+def test_a_sharpened_energy_keeps_no_trace_of_single_precision(kind):
+    space = kind([Axis.between([-9, -3, -1, 0, 1, 3, 9], 4)] * 3, ORIGIN)
+    blocks = [Block("both", *hydrogen_orbital(space, one_s))]
+    rough, exact = (MeanField(space, Model(), blocks, rough) for rough in (True, False))
+    assert 0 < abs(rough.energy - exact.energy) < 1e-6
+    rough.sharpen_energy()
+    assert rough.energy_terms == pytest.approx(exact.energy_terms, abs=1e-13)
