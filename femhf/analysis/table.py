@@ -11,6 +11,7 @@ from typing import NamedTuple
 from femhf.errors import InputError
 from femhf.textfile import parse_number
 
+_ROW_AT_END = re.compile(r"\d[.,]\d+[\s,;|]+[-+]?\d+[.,]\d+[\s,;|]*$")
 _MOST_LINES = 100_000  # half a minute's work; a longer file is no convergence table
 # In the order of preference: a semicolon or a tab outranks the decimal commas beside it.
 _DELIMITERS = (";", "\t", "|", "&", ",", " ")
@@ -110,7 +111,7 @@ def parse_table(text: str, decimal: str | None = None) -> Table:
     above = [Line(n, _split(line, delimiter)) for n, line in comments.items()] + lines[:first]
     above = sorted(line for line in above if line.number < lines[first].number)
     header = _header(above, width, raw if delimiter == " " else None)
-    names = header.cells if header else [""] * max(len(_trimmed(lines[i].cells)) for i in rows)
+    names = header.cells if header else [""] * width
     if header:  # what stands between it and the first complete row may be a failed run
         first = sum(line.number <= header.number for line in lines[:first])
     while first > 0 and not header and _has_number(lines[first - 1].cells[:1]):
@@ -124,6 +125,10 @@ def parse_table(text: str, decimal: str | None = None) -> Table:
         else:
             body.append(_fitted(line, len(names), delimiter))
     notes = [f"ignored line {n}, which is no row: {raw[n].strip()[:40]!r}" for n, _ in skipped]
+    # A first row that was struck out, or has lost its line break.
+    before = lines[first].number - 1
+    if before in (*comments, header and header.number) and _ROW_AT_END.search(raw[before]):
+        notes.append(f"ignored the numbers at the end of line {before}, which is no row")
     if len(notes) > 5:
         notes[5:] = [f"ignored {len(notes) - 5} more lines that are no rows"]
     decimal = decimal or _decimal_mark([cell for line in body for cell in line.cells], delimiter)

@@ -164,6 +164,8 @@ def read_turbomole(text: str, frame: int | None) -> Geometry:
         if re.match(r"\s*\$(periodic\s+[123]|coord.*frac)", line):
             raise periodic_error(f"line {number}", "delete $periodic and give Cartesian positions")
     start = starts[pick_frame(len(starts), frame)]
+    if re.search(r"\d[\s,;]+[-+.]*\d", lines[start][1]):
+        raise InputError(f"line {lines[start][0]}: an atom stands on the $coord line; move it down")
     end = next((i for i in groups if i > start), len(lines))
     rows = [Row(f"line {number}", line) for number, line in lines[start + 1 : end]]
     rows = [row for row in rows if row.fields]

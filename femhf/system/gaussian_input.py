@@ -46,8 +46,9 @@ def read_gaussian_input(text: str, frame: int | None) -> Geometry:
     later = [row for section in sections[index + 1 :] for row in section]
     # Nuclear properties, as in C(Iso=13,Fragment=1), do not change the electronic problem.
     rows = [Row(row.place, re.sub(r"\(.*?\)", "", row.text).replace(",", " ")) for row in rows]
+    rows = [row for row in rows if row.fields]
     check_size(len(rows))
-    if len(rows[0].fields) == 1:
+    if rows and len(rows[0].fields) == 1:
         _read_z_matrix(rows, later, "radians" if "rad" in units else "degrees", geometry)
     else:
         _read_cartesian(rows, later, geometry)

@@ -6,8 +6,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from femhf import InputError, extrapolate
 from femhf.reference.literature import table
@@ -120,18 +118,13 @@ def test_refusals(data, keywords, message):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(derandomize=True, max_examples=80, deadline=None)
-@given(
-    st.dictionaries(
-        st.floats(1e-6, 1e6) | st.integers(-2, 9),
-        st.floats(-1e9, 1e9, width=32) | st.integers(-2, 2),
-        min_size=3,
-        max_size=8,
-    ),
-    st.sampled_from([None, None, 2]),
-)
-def test_any_points_give_finite_numbers_in_any_order_or_a_refusal(points, order):
-    x, y = list(points), list(points.values())
+@pytest.mark.parametrize("seed", range(80))
+def test_any_points_give_finite_numbers_in_any_order_or_a_refusal(seed):
+    rng = np.random.default_rng(seed)
+    count, order = rng.integers(3, 9), (None, None, 2)[seed % 3]
+    x = rng.permutation(np.arange(-1, 10))[:count] if seed % 2 else 10 ** rng.uniform(-6, 6, count)
+    wild = rng.normal(size=count) * 10 ** rng.uniform(-9, 9, count)
+    y = np.where(rng.random(count) < rng.random(), rng.integers(-2, 3, count), wild)
     with suppress(InputError):
         found = extrapolate(x, y, order=order)
         assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["uncertainty"] > 0

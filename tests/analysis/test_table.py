@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pytest
@@ -175,13 +176,12 @@ def test_any_numbers_survive_any_dialect(rows, dialect, form, title):
     assert [table.numbers(column) for column in range(3)] == values.T.tolist()
 
 
-@settings(derandomize=True, max_examples=300, deadline=None)
-@given(st.sampled_from(list(TABLES.values())), st.data())
-def test_one_typing_error_never_loses_a_row_silently(text, data):
-    at = data.draw(st.integers(0, len(text) - 1))
-    damaged = text[:at] + data.draw(st.sampled_from(["", *' \n,;.-"0x'])) + text[at + 1 :]
-    with suppress(InputError):
-        table = parse_table(damaged)
-        for column in range(len(table.names)):
-            table.numbers(column)
-        assert len(table.lines) >= 4 or table.notes
+@pytest.mark.parametrize("text", TABLES.values(), ids=TABLES)
+def test_one_typing_error_never_loses_a_row_silently(text):
+    for at, typo in product(range(len(text)), ["", *' \n,;.-"0x']):
+        damaged = text[:at] + typo + text[at + 1 :]
+        with suppress(InputError):
+            table = parse_table(damaged)
+            for column in range(len(table.names)):
+                table.numbers(column)
+            assert len(table.lines) >= 4 or table.notes, damaged

@@ -1,13 +1,12 @@
 """Other programs' files, with the unit, charge and spin that they state."""
 
 from contextlib import suppress
+from itertools import product
 
 import ase.io
 import numpy as np
 import pytest
 from ase import Atoms
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from femhf.errors import InputError
 from femhf.system.load import load_molecule
@@ -171,11 +170,10 @@ def test_periodic_or_undefined_atoms_are_refused():
         load_molecule(Atoms("He", [(0, np.nan, 0)]))
 
 
-@settings(derandomize=True, max_examples=400, deadline=None)
-@given(st.sampled_from(list(HYDROXIDE.values())), st.data())
-def test_one_typing_error_never_loses_an_atom_silently(text, data):
-    at = data.draw(st.integers(0, len(text) - 1))
-    damaged = text[:at] + data.draw(st.sampled_from(["", *" \n,.-09H"])) + text[at + 1 :]
-    with suppress(InputError):
-        molecule = load_molecule(damaged)
-        assert len(molecule.symbols) == 2 or molecule.warnings
+@pytest.mark.parametrize("text", HYDROXIDE.values(), ids=HYDROXIDE)
+def test_one_typing_error_never_loses_an_atom_silently(text):
+    for at, typo in product(range(len(text)), ["", *" \n,.-09H"]):
+        damaged = text[:at] + typo + text[at + 1 :]
+        with suppress(InputError):
+            molecule = load_molecule(damaged)
+            assert len(molecule.symbols) == 2 or molecule.warnings, damaged

@@ -1,6 +1,7 @@
 """XYZ files and inline text, as other programs and people write them."""
 
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pytest
@@ -201,11 +202,10 @@ def test_any_molecule_survives_any_spelling(atoms, label, marks, number, header)
     assert load_molecule(molecule.inline(), "bohr").inline() == molecule.inline()
 
 
-@settings(derandomize=True, max_examples=400, deadline=None)
-@given(st.sampled_from(list(HYDROGEN.values())), st.data())
-def test_one_typing_error_never_loses_an_atom_silently(text, data):
-    at = data.draw(st.integers(0, len(text) - 1))
-    damaged = text[:at] + data.draw(st.sampled_from(["", *' \n,;.-="0Hx'])) + text[at + 1 :]
-    with suppress(InputError):
-        molecule = load_molecule(damaged)
-        assert len(molecule.symbols) == 2 or molecule.warnings or "#" in damaged
+@pytest.mark.parametrize("text", HYDROGEN.values(), ids=HYDROGEN)
+def test_one_typing_error_never_loses_an_atom_silently(text):
+    for at, typo in product(range(len(text)), ["", *' \n,;.-="0Hx']):
+        damaged = text[:at] + typo + text[at + 1 :]
+        with suppress(InputError):
+            molecule = load_molecule(damaged)
+            assert len(molecule.symbols) == 2 or molecule.warnings or "#" in damaged, damaged
