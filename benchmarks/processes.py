@@ -13,6 +13,7 @@ from typing import Any
 from femhf.run.resources import memory_limit
 from femhf.system.load import load_molecule
 
+_SOLVE = ("-m", "femhf", "solve", "--json")
 _REPEAT_BELOW = 12.0  # seconds; shorter runs are noisy, so the best of three counts
 
 
@@ -37,8 +38,14 @@ class Target:
 
 
 @cache
-def femhf_run(system: str, *options: str, threads: int = 1) -> Timing:
-    return _best(["-m", "femhf", "solve", system, "--json", *options], threads)
+def femhf_run(system: str, *options: str) -> Timing:
+    return _best([*_SOLVE, system, *options])
+
+
+def two_thread_gains(system: str, *options: str) -> list[float]:
+    """Ascending, from five pairs of runs in turn, since a shared machine's speed drifts."""
+    arguments = [*_SOLVE, system, *options]
+    return sorted(_timed(arguments, 1).wall / _timed(arguments, 2).wall for _ in range(5))
 
 
 @cache
@@ -46,13 +53,13 @@ def pyscf_run(system: str, basis: str, fitted: bool = False) -> Timing:
     """PySCF may use the machine's memory, so that it keeps its integrals in core."""
     script = str(Path(__file__).with_name("pyscf_energy.py"))
     memory = f"{0.8 * memory_limit(None):.0f}"
-    return _best([script, load_molecule(system).inline(), basis, str(int(fitted)), memory], 1)
+    return _best([script, load_molecule(system).inline(), basis, str(int(fitted)), memory])
 
 
-def _best(arguments: list[str], threads: int) -> Timing:
-    runs = [_timed(arguments, threads)]
+def _best(arguments: list[str]) -> Timing:
+    runs = [_timed(arguments, 1)]
     if runs[0].cpu < _REPEAT_BELOW:
-        runs += [_timed(arguments, threads) for _ in range(2)]
+        runs += [_timed(arguments, 1) for _ in range(2)]
     return min(runs, key=lambda run: run.wall)
 
 

@@ -5,7 +5,7 @@ from statistics import median
 
 import numpy as np
 
-from benchmarks.processes import Target, Timing, femhf_run
+from benchmarks.processes import Target, Timing, femhf_run, two_thread_gains
 from femhf.api import estimate
 
 _SPACINGS = (0.3, 0.15, 0.09, 0.05)  # Braun's mesh on H2O: more than a tenfold range of unknowns
@@ -28,8 +28,9 @@ def targets() -> Iterator[Target]:
     yield Target("diatomic: exponent of time per iteration", _exponent(points, _pace(planes)), 1.2)
 
     for name, precision in (("NH3", "1e-6"), ("C6H6", "1e-4")):
-        one, two = (femhf_run(name, "--precision", precision, threads=n).wall for n in (1, 2))
-        yield Target(f"{name} at {precision}: one thread / two", one / two, 1.5, at_least=True)
+        gains = two_thread_gains(name, "--precision", precision)
+        print(f"{name}: two threads gain {gains[0]:.2f} to {gains[-1]:.2f}")
+        yield Target(f"{name} at {precision}: one thread / two", median(gains), 1.5, at_least=True)
 
     paper = femhf_run("CH4", *(f"--{key}={value}" for key, value in _PAPER.items()))
     yield Target("Braun's largest run, CPU s", paper.cpu, 60)
