@@ -5,6 +5,7 @@ shared too. Results do not depend on the number of threads.
 """
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -21,11 +22,14 @@ _LEAST_POINTS = 12_000  # below this, handing over a task costs more than doing 
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 def thread_count() -> int:
     """OMP_NUM_THREADS, which Snakemake and schedulers set, capped by the cores at hand."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
-    return max(1, min(int(asked) if asked.isdigit() else _MOST_THREADS, cores or 1))
+    return max(1, min(int(asked) if asked.isdigit() else _MOST_THREADS, available_cores()))
 
 
 @contextmanager

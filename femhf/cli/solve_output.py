@@ -8,8 +8,7 @@ from math import ceil, floor, log10
 
 from femhf.result import Result
 from femhf.spaces.base import Space
-
-_ELECTRONVOLT = 27.211386245988  # per hartree; CODATA 2018
+from femhf.system.units import HARTREE_IN_EV
 
 
 @contextmanager
@@ -53,7 +52,7 @@ def result_text(result: Result) -> str:
     memory = result.peak_memory_mb
     lines = [
         headline,
-        f"  = {result.energy * _ELECTRONVOLT:.{decimals - 2}f} eV",
+        f"  = {result.energy * HARTREE_IN_EV:.{decimals - 2}f} eV",
         f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}",
         f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {memory:.0f} MB",
     ]

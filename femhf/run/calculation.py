@@ -41,8 +41,10 @@ class Calculation:
 
     def run(self, checkpoint: Checkpoint) -> Outcome:
         start = load_start(self.molecule, self.options)
-        outcome = self._on_one_mesh(start) if self.options.single_mesh else None
-        outcome = outcome or self._to_precision(start, checkpoint)
+        if self.options.single_mesh:
+            outcome = self._on_one_mesh(start)
+        else:
+            outcome = self._to_precision(start, checkpoint)
         notes = outcome.warnings
         if (moved := outcome.problem.displacements.max()) > _NOTABLE_DISPLACEMENT:
             notes.append(f"the geometry was symmetrised, which moved a nucleus by {moved:.1e} bohr")

@@ -1,8 +1,6 @@
 """What each job asks of the scheduler, on this machine or on a cluster."""
 
 import math
-import os
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +9,7 @@ from typing import Any
 from femhf.errors import InputError
 from femhf.run.resources import memory_limit
 from femhf.studies.plan import Plan
+from femhf.threads import available_cores
 
 # Snakemake believes `--cores 8` on any machine. So each local job also claims a share of this
 # resource: one real core's worth, more if it needs more of the memory, and all if it is timed.
@@ -23,7 +22,7 @@ _LONG_SECONDS = 120  # beyond this, a second thread is worth a second core of a 
 
 def real_cores() -> int:
     """The cores that this process may use, within a container's quota."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    cores = available_cores()
     with suppress(OSError, ValueError):  # no such file, or "max"
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         cores = min(cores, max(1, quota // period))
