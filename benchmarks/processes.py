@@ -10,8 +10,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from femhf.run.resources import memory_limit
-from femhf.system.load import load_molecule
+from femhf.io.geometry.load import load_molecule
+from femhf.solver.resources import memory_limit
 
 _SOLVE = ("-m", "femhf", "solve", "--json")
 _REPEAT_BELOW = 12.0  # seconds; shorter runs are noisy, so the best of three counts

@@ -6,16 +6,16 @@ from time import perf_counter, process_time
 from typing import Any
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
 from femhf.result import Result
-from femhf.run.calculation import Calculation
-from femhf.run.checkpoint import Checkpoint
-from femhf.run.checks import checked_options
-from femhf.run.resources import Estimate, peak_memory_mb
-from femhf.run.saved import write_run
-from femhf.run.summary import summarise
-from femhf.run.wavefunction import Wavefunction
+from femhf.solver.calculation import Calculation
+from femhf.solver.checkpoint import Checkpoint
+from femhf.solver.checks import checked_options
+from femhf.solver.resources import Estimate, peak_memory_mb
+from femhf.solver.saved import write_run
+from femhf.solver.summary import summarise
+from femhf.solver.wavefunction import Wavefunction
 from femhf.spaces.base import Space
-from femhf.system.load import load_molecule
 from femhf.threads import worker_threads
 
 _NUMEROV_COST = Estimate(memory_mb=150, seconds=3, n_dof=0)
@@ -82,7 +82,7 @@ def execute(
 ) -> Result:
     molecule, options = calculation.molecule, calculation.options
     if options.solver == "numerov":
-        from femhf.numerov import solve_numerov
+        from femhf.solver.numerov import solve_numerov
 
         return solve_numerov(molecule, options)
     if on_iteration:

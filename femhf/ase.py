@@ -11,10 +11,10 @@ from ase.calculators.calculator import Calculator, SCFError, all_changes
 from ase.units import Bohr, Hartree
 
 from femhf.api import solve
+from femhf.io.geometry.formats import from_ase
+from femhf.io.geometry.load import load_molecule
 from femhf.result import Result
-from femhf.run.checks import checked_options
-from femhf.system.formats import from_ase
-from femhf.system.load import load_molecule
+from femhf.solver.checks import checked_options
 
 __all__ = ["Femhf"]
 

@@ -11,7 +11,7 @@ from femhf.analysis.rows import STATUS_COLUMNS, Rows
 from femhf.analysis.table import Table, parse_table
 from femhf.analysis.variable import named_variable
 from femhf.errors import InputError, unknown_choice
-from femhf.textfile import clean_text, read_text
+from femhf.io.textfile import clean_text, read_text
 
 _VALUE_NAMES = ("energy", "total energy", "total_energy", "etot", "e", "value", "y", "f")
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from femhf.errors import InputError
-from femhf.textfile import parse_number
+from femhf.io.textfile import parse_number
 
 _ROW_AT_END = re.compile(r"\d[.,]\d+[\s,;|]+[-+]?\d+[.,]\d+[\s,;|]*$")
 _MOST_LINES = 100_000  # half a minute's work; a longer file is no convergence table

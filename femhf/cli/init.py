@@ -5,7 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from femhf.storage import atomic_path
+from femhf.io.storage import atomic_path
 from femhf.studies.fingerprint import workflow_root
 
 

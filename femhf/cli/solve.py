@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from femhf.api import execute, prepare
     from femhf.cli.solve_output import progress_line, result_text
-    from femhf.run.checks import check_writable
+    from femhf.solver.checks import check_writable
 
     keywords = {option.name: getattr(arguments, option.name) for option in fields(Options)}
     calculation = prepare(
@@ -95,11 +95,11 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in result.warnings:
         print(f"femhf: warning: {warning}", file=sys.stderr)
     if arguments.cube:
-        from femhf.export.cube import write_cube
+        from femhf.io.cube import write_cube
 
         write_cube(result, arguments.cube, cube)
     if arguments.qcschema:
-        from femhf.export.qcschema import write_qcschema
+        from femhf.io.qcschema import write_qcschema
 
         write_qcschema(result, arguments.qcschema, calculation.options)
     return 0 if result.converged else 3

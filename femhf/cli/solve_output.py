@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from itertools import groupby
 from math import ceil, floor, log10
 
+from femhf.molecule.units import HARTREE_IN_EV
 from femhf.result import Result
 from femhf.spaces.base import Space
-from femhf.system.units import HARTREE_IN_EV
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.properties.partition import atomic_shares
 from femhf.scf.state import State
-from femhf.spaces.cartesian import CartesianSpace
+from femhf.spaces.cartesian.space import CartesianSpace
 
 
 def nuclear_forces(state: State, nuclear_repulsion: float) -> Array:

@@ -4,9 +4,9 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.polynomials import legendre_values
+from femhf.molecule.symmetry import Frame
 from femhf.scf.orbitals import Block
 from femhf.spaces.base import Space
-from femhf.system.symmetry import Frame
 
 
 def dipole_and_quadrupole(space: Space, density: Array, frame: Frame) -> tuple[Array, Array]:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from femhf.arrays import Array
 from femhf.errors import InputError, unknown_choice
-from femhf.system.molecule import Molecule
+from femhf.molecule.molecule import Molecule
 
 METHODS = ("hf", "lda", "xalpha")
 # PySCF would also take a path or a basis's whole text for a name, and evaluate parts of it.

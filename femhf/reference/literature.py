@@ -13,8 +13,8 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.errors import unknown_choice
-from femhf.system.load import load_molecule
-from femhf.system.molecule import Molecule
+from femhf.io.geometry.load import load_molecule
+from femhf.molecule.molecule import Molecule
 
 _DATA = files("femhf.reference") / "data"
 

@@ -11,8 +11,8 @@ from urllib.parse import quote
 import yaml
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from femhf.io.storage import write_text
 from femhf.report.tables import formatted_rows, text_columns
-from femhf.storage import write_text
 
 
 def write_page(

@@ -12,11 +12,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from femhf.arrays import Array
+from femhf.molecule.shells import atomic_shells
 from femhf.scf.eigen import lowest_states
 from femhf.scf.fock import Model, field_potential
 from femhf.scf.local_exchange import slater_exchange
 from femhf.spaces.base import Label, Space
-from femhf.system.shells import atomic_shells
 from femhf.threads import spread
 
 _TEMPERATURE = 0.01  # hartree

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from femhf.io.geometry.load import load_molecule
 from femhf.reference.literature import table
 from femhf.studies.geometry import as_system
 from femhf.studies.published import Reference, Row, cited
 from femhf.studies.runs import Run, System
-from femhf.system.load import load_molecule
 
 XMAX = 24.0  # bohr
 # In hartree. The paper prints four decimals, and leaves details of its scheme to be inferred.

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from femhf.storage import write_text
+from femhf.io.storage import write_text
 
 
 def write_caption(path: Path, caption: str, label: str = "") -> None:

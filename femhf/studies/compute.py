@@ -10,12 +10,12 @@ import numpy as np
 
 from femhf import __version__
 from femhf.errors import InputError
-from femhf.run.resources import peak_memory_mb
-from femhf.storage import write_text
+from femhf.io.geometry.load import load_molecule
+from femhf.io.storage import write_text
+from femhf.molecule.molecule import Molecule
+from femhf.solver.resources import peak_memory_mb
 from femhf.studies.records import Document, write_document
 from femhf.studies.tail import highest_orbital_tail
-from femhf.system.load import load_molecule
-from femhf.system.molecule import Molecule
 
 # PySCF keeps its integrals in memory if they fit in this, and otherwise recomputes them.
 GAUSSIAN_MEMORY_MB = 3000

@@ -10,9 +10,9 @@ import jsonschema
 import yaml
 
 from femhf.errors import InputError, unknown_choice
+from femhf.io.textfile import clean_text, parse_number, read_text
 from femhf.studies.fingerprint import workflow_root
 from femhf.studies.runs import canonical
-from femhf.textfile import clean_text, parse_number, read_text
 
 CONFIG_VERSION = 1
 MAX_RUNS = 10_000  # beyond this, Snakemake's own planning takes minutes

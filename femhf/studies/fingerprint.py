@@ -14,10 +14,10 @@ NOT_SOLVER = (
     "analysis",
     "ase.py",
     "cli",
-    "export",
     "reference",
     "report",
     "studies",
+    "workflow",
 )
 _RECORDING = ("studies/compute.py", "studies/tail.py")
 _STAGES = {

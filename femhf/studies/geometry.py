@@ -6,11 +6,11 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
+from femhf.molecule.elements import COVALENT_RADII, MASSES
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.units import BOHR_IN_ANGSTROM
 from femhf.studies.runs import System
-from femhf.system.elements import COVALENT_RADII, MASSES
-from femhf.system.load import load_molecule
-from femhf.system.molecule import Molecule
-from femhf.system.units import BOHR_IN_ANGSTROM
 
 _BONDED = 1.3  # times the sum of the covalent radii
 _SAME_DISTANCE = 2e-3  # bohr; allows for coordinates rounded to four decimals

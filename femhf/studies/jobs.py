@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from femhf.errors import InputError
-from femhf.storage import write_text
+from femhf.io.storage import write_text
 from femhf.studies.captions import write_caption
 from femhf.studies.records import Document, read_document
 

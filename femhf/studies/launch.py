@@ -15,7 +15,7 @@ from typing import Any
 from snakemake_interface_common.exceptions import WorkflowError
 
 from femhf.errors import InputError
-from femhf.run.checks import check_writable
+from femhf.solver.checks import check_writable
 from femhf.studies.fingerprint import PACKAGE
 from femhf.studies.plan import Plan
 from femhf.studies.scheduling import RETRIES, WHOLE_MACHINE

@@ -12,13 +12,13 @@ import yaml
 
 from femhf.api import estimate, solve
 from femhf.errors import InputError
-from femhf.storage import write_text
+from femhf.io.geometry.load import load_molecule
+from femhf.io.storage import write_text
+from femhf.io.textfile import read_text
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.units import LENGTH_IN_BOHR, length_unit
 from femhf.studies.config import CONFIG_VERSION, read_config
 from femhf.studies.geometry import as_system
-from femhf.system.load import load_molecule
-from femhf.system.molecule import Molecule
-from femhf.system.units import LENGTH_IN_BOHR, length_unit
-from femhf.textfile import read_text
 
 T = TypeVar("T")
 Config = dict[str, Any]

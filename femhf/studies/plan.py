@@ -11,13 +11,13 @@ from typing import Any
 import yaml
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
 from femhf.studies.config import MAX_RUNS, check_config, read_config
 from femhf.studies.costs import Cost, estimate_cost
 from femhf.studies.fingerprint import fingerprint
 from femhf.studies.geometry import as_system
 from femhf.studies.runs import Run
 from femhf.studies.study import Study, merged
-from femhf.system.load import load_molecule
 
 
 class Plan:

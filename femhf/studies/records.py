@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from femhf.errors import InputError
-from femhf.storage import write_text
+from femhf.io.storage import write_text
 from femhf.studies.runs import Run
 
 FORMAT_VERSION = 1

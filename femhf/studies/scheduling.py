@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from femhf.errors import InputError
-from femhf.run.resources import memory_limit
+from femhf.solver.resources import memory_limit
 from femhf.studies.plan import Plan
 from femhf.threads import available_cores
 

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from femhf.analysis import Minimum, anharmonic_minimum, parabola_minimum
+from femhf.molecule import units
 from femhf.studies.findings import TEXT, Cell, Measured, Panel, Series, Table, or_failed
 from femhf.studies.fitting import attempt, fitted_curve
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
-from femhf.system import units
 
 FITS: dict[str, Callable[..., Minimum]] = {
     "parabola": parabola_minimum,

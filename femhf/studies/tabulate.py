@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from femhf.storage import write_text
+from femhf.io.storage import write_text
 from femhf.studies.captions import write_caption
 from femhf.studies.findings import FAILED, Formatted, Measured, Table, comparison_table
 from femhf.studies.published import citations

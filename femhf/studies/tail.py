@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.system.molecule import Molecule
+from femhf.molecule.molecule import Molecule
 
 # In bohr, closer together near the centre, where an atom's orbital changes fastest.
 RADII = 16 * (np.arange(161) / 160) ** 2

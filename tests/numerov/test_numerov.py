@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from femhf.errors import InputError
-from femhf.numerov import solve_numerov
-from femhf.numerov.iteration import coulomb_potential
-from femhf.numerov.shooting import Grid, lowest_state
+from femhf.io.geometry.load import load_molecule
 from femhf.options import Options
 from femhf.reference.literature import find_limit
-from femhf.system.load import load_molecule
+from femhf.solver.numerov import solve_numerov
+from femhf.solver.numerov.iteration import coulomb_potential
+from femhf.solver.numerov.shooting import Grid, lowest_state
 
 
 @cache

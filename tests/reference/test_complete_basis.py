@@ -4,10 +4,10 @@ from math import exp, sqrt
 
 import pytest
 
+from femhf.io.geometry.load import load_molecule
 from femhf.reference.complete_basis import basis_series, estimate_limits
 from femhf.reference.gaussian import solve_gaussian
 from femhf.reference.literature import find_limit
-from femhf.system.load import load_molecule
 
 
 @pytest.mark.parametrize(

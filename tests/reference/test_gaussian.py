@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
 from femhf.reference.gaussian import check_basis, count_functions, solve_gaussian
 from femhf.reference.literature import find_limit, table
-from femhf.system.load import load_molecule
 
 
 def radial_grid():

@@ -3,10 +3,10 @@
 import pytest
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
+from femhf.molecule.builtin import BUILTIN_NAMES
+from femhf.molecule.units import HARTREE_IN_ATTOJOULE
 from femhf.reference.literature import citation, find_limit, limits, table, table_names
-from femhf.system.builtin import BUILTIN_NAMES
-from femhf.system.load import load_molecule
-from femhf.system.units import HARTREE_IN_ATTOJOULE
 
 
 @pytest.mark.parametrize("name", sorted(set(table_names()) - {"limits", "sources"}))

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from femhf import InputError, solve
-from femhf.run.checkpoint import Checkpoint
-from femhf.run.saved import read_run
+from femhf.solver.checkpoint import Checkpoint
+from femhf.solver.saved import read_run
 
 STORED = Path(__file__).with_name("stored")
 MESH = {"h": 0.3, "p": 4}

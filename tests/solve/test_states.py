@@ -3,10 +3,10 @@
 import pytest
 
 from femhf import InputError, solve
+from femhf.io.geometry.load import load_molecule
 from femhf.reference.gaussian import solve_gaussian
 from femhf.scf import iterate
 from femhf.scf.filling import likely_fillings
-from femhf.system.load import load_molecule
 
 OZONE = "O 0 0 0; O 0 1.089 0.667; O 0 -1.089 0.667"
 
@@ -29,7 +29,7 @@ def test_a_wrong_filling_is_noticed_and_mended(monkeypatch):
         filling["both", (0, 1)] = 1
         return [{key: count for key, count in filling.items() if count}], excess
 
-    monkeypatch.setattr("femhf.run.coarse.likely_fillings", excited)
+    monkeypatch.setattr("femhf.solver.coarse.likely_fillings", excited)
     assert solve("H2").energy == pytest.approx(-1.1336296, abs=1e-6)
 
 

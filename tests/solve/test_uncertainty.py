@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from femhf.meshes.families import CartesianFamily
-from femhf.precision.uncertainty import Rung, mesh_error
+from femhf.solver.uncertainty import Rung, mesh_error
+from femhf.spaces.cartesian.family import CartesianFamily
 
 
 def stated(errors):

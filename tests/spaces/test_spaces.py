@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from femhf.fem.axis import Axis
-from femhf.meshes.families import CartesianFamily, DiatomicFamily, RadialFamily
 from femhf.scf.fock import MeanField, Model
 from femhf.scf.guess import screened_levels, symmetry_parts
 from femhf.scf.iterate import Settings, converge
 from femhf.scf.orbitals import Block, orthonormalised, transferred
 from femhf.spaces.base import Nuclei
-from femhf.spaces.braun import BraunSpace
-from femhf.spaces.cartesian import CartesianSpace
+from femhf.spaces.cartesian.braun import BraunSpace
+from femhf.spaces.cartesian.family import CartesianFamily
+from femhf.spaces.cartesian.space import CartesianSpace
+from femhf.spaces.radial.family import RadialFamily
+from femhf.spaces.spheroidal.family import DiatomicFamily
 
 ORIGIN = Nuclei(np.ones(1), np.zeros((1, 3)))
 FOCUS = Nuclei(np.array([1.0, 0.0]), np.array([[0, 0, -0.6], [0, 0, 0.6]]))

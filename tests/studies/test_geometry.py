@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
+from femhf.molecule.units import BOHR_IN_ANGSTROM
 from femhf.studies.geometry import Stretch, as_molecule, as_system
-from femhf.system.load import load_molecule
-from femhf.system.units import BOHR_IN_ANGSTROM
 
 HYDROGEN_MASS = 1.00782503
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from femhf.molecule import units
 from femhf.report import tables
 from femhf.studies.compute import write_record
 from femhf.studies.config import read_config
 from femhf.studies.fingerprint import workflow_root
 from femhf.studies.plan import Plan
 from femhf.studies.tabulate import tabulate
-from femhf.system import units
 
 SCAN = "{kind: bond_scan, system: H2, bond: [1, 2], distances: {from: 0.71, to: 0.77, step: 0.01}}"
 DEPTH, WIDTH, BOTTOM = 0.2, 1.9, 0.74  # of a Morse curve, in hartree and ångström

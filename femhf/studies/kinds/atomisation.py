@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from femhf.errors import InputError
+from femhf.io.geometry.load import load_molecule
+from femhf.molecule.units import HARTREE_IN_KJ_PER_MOL
 from femhf.studies.findings import (
     TEXT,
     Cell,
@@ -23,8 +25,6 @@ from femhf.studies.published import compare, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
-from femhf.system.load import load_molecule
-from femhf.system.units import HARTREE_IN_KJ_PER_MOL
 
 # Full and half-full shells. Any other atom's lowest unrestricted state is not spherical.
 _SPHERICAL = ("H", "He", "Li", "Be", "N", "Ne", "Na", "Mg", "P", "Ar")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from femhf.analysis import extrapolate
+from femhf.molecule.units import HARTREE_IN_EV
 from femhf.reference.literature import table
 from femhf.studies.findings import (
     COUNT,
@@ -28,7 +29,6 @@ from femhf.studies.published import Reference, cited, compare, known_energy
 from femhf.studies.records import Document, Records
 from femhf.studies.runs import Run
 from femhf.studies.study import Study
-from femhf.system.units import HARTREE_IN_EV
 
 _STARTS = ("hydrogenic", "gaussian")
 _SHOWN_ITERATIONS = 8

@@ -1,1 +1,0 @@
-"""From nuclei to the axes of a space."""

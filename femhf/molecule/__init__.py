@@ -1,0 +1,1 @@
+"""Molecules, their elements, units and symmetry."""

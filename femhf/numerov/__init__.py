@@ -1,5 +1,0 @@
-"""Two-electron atoms by Numerov shooting: a check that shares no numerics with the elements."""
-
-from femhf.numerov.driver import solve_numerov
-
-__all__ = ["solve_numerov"]

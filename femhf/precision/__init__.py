@@ -1,1 +1,0 @@
-"""The ladder of meshes and the uncertainty that it yields."""

@@ -1,1 +1,0 @@
-"""The course of one calculation: from checked options to a result."""

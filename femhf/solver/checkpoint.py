@@ -1,0 +1,69 @@
+"""A ladder's last finished mesh on disk, so that a killed run resumes from it."""
+
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+
+from femhf import __version__
+from femhf.errors import InputError
+from femhf.molecule.molecule import Molecule
+from femhf.options import Options
+from femhf.solver.saved import read_run, write_run
+from femhf.solver.uncertainty import Rung
+from femhf.solver.wavefunction import Wavefunction
+
+
+@dataclass(frozen=True)
+class Progress:
+    wavefunction: Wavefunction
+    rungs: list[Rung]
+    warnings: list[str]
+
+
+class Checkpoint:
+    """At `options.checkpoint`; without one, beside `options.save` until that is written."""
+
+    def __init__(self, molecule: Molecule, options: Options) -> None:
+        self._named = options.checkpoint is not None
+        self._path = options.checkpoint or (options.save and f"{options.save}.partial")
+        science = replace(
+            options, start=None, save=None, checkpoint=None, memory=None, max_iterations=None
+        )
+        self._key = f"{molecule.inline()} {molecule.charge} {molecule.spin} {science}"
+
+    def read(self) -> Progress | None:
+        if not (self._path and os.path.exists(self._path)):
+            return None
+        wavefunction, header = read_run(self._path)
+        stored = header.get("checkpoint", {})
+        if stored.get("calculation") != self._key:
+            if self._named:
+                raise InputError(
+                    f"{self._path} is not a checkpoint of this calculation; delete it or name "
+                    "another file"
+                )
+            return None
+        if stored["femhf"] != __version__:  # its rungs may come from other meshes
+            return None
+        return Progress(
+            wavefunction, [Rung(**rung) for rung in stored["rungs"]], stored["warnings"]
+        )
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self._path)
+
+    def write(self, progress: Progress) -> None:
+        assert self._path
+        stored = {
+            "calculation": self._key,
+            "femhf": __version__,
+            "rungs": [asdict(rung) for rung in progress.rungs],
+            "warnings": progress.warnings,
+        }
+        write_run(self._path, progress.wavefunction, {"checkpoint": stored})
+
+    def discard(self) -> None:
+        if self._path and not self._named:
+            with suppress(OSError):
+                os.unlink(self._path)

@@ -1,0 +1,111 @@
+"""Saved runs and checkpoints: NumPy's .npz, read without pickle. See docs/solve.md."""
+
+import json
+import zipfile
+import zlib
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+
+from femhf.errors import InputError
+from femhf.fem.axis import Axis
+from femhf.fem.element import Element
+from femhf.io.storage import atomic_path
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.symmetry import Frame
+from femhf.scf.orbitals import Block
+from femhf.solver.wavefunction import Wavefunction
+from femhf.spaces.base import Nuclei, Space
+from femhf.spaces.cartesian.space import CartesianSpace
+from femhf.spaces.radial.space import RadialSpace
+from femhf.spaces.spheroidal.space import SpheroidalSpace
+
+FORMAT = "femhf orbitals"
+FORMAT_VERSION = 1
+_SPACES: dict[str, type[Space]] = {
+    kind.solver: kind for kind in (CartesianSpace, SpheroidalSpace, RadialSpace)
+}
+_DAMAGE = (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile, zlib.error)
+
+
+def write_run(path: str, wavefunction: Wavefunction, extras: dict[str, Any]) -> None:
+    """`extras` go into the header as they are."""
+    space, molecule = wavefunction.space, wavefunction.molecule
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "solver": space.solver,
+        "symbols": molecule.symbols,
+        "numbers": molecule.numbers,
+        "positions": molecule.positions.tolist(),
+        "charge": molecule.charge,
+        "spin": molecule.spin,
+        "origin": wavefunction.frame.origin.tolist(),
+        "rotation": wavefunction.frame.rotation.tolist(),
+        "centres": np.c_[space.nuclei.charges, space.nuclei.positions].tolist(),
+        "axes": [
+            {"mirrored": axis.mirrored, "elements": [astuple(e) for e in axis.elements]}
+            for axis in space.axes
+        ],
+        "blocks": [
+            {"spin": block.spin, "label": block.label, "energies": energies.tolist()}
+            for block, energies in zip(wavefunction.blocks, wavefunction.energies, strict=True)
+        ],
+        **extras,
+    }
+    arrays: dict[str, Any] = {
+        f"block_{index}": np.array([space.to_nodal(block.label, v) for v in block.vectors])
+        for index, block in enumerate(wavefunction.blocks)
+    }
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+
+
+def read_run(path: str) -> tuple[Wavefunction, dict[str, Any]]:
+    """The orbitals and the whole header."""
+    try:
+        with open(path, "rb") as file, np.load(file, allow_pickle=False) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if header["format"] != FORMAT:
+                raise KeyError("format")
+            if header["format_version"] > FORMAT_VERSION:
+                raise InputError(
+                    f"{path} has format version {header['format_version']}, and this femhf reads "
+                    f"up to {FORMAT_VERSION}; upgrade femhf"
+                )
+            return _wavefunction(header, archive), header
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except (*_DAMAGE, NotImplementedError, RuntimeError) as error:
+        raise InputError(
+            f"{path} is not a run saved by femhf, or is truncated or damaged"
+        ) from error
+
+
+def _wavefunction(header: dict[str, Any], archive: Any) -> Wavefunction:
+    axes = [
+        Axis(tuple(Element(*element) for element in axis["elements"]), axis["mirrored"])
+        for axis in header["axes"]
+    ]
+    centres = np.array(header["centres"])
+    space = _SPACES[header["solver"]](axes, Nuclei(centres[:, 0], centres[:, 1:]))
+    blocks = []
+    for index, block in enumerate(header["blocks"]):
+        label = tuple(block["label"])
+        vectors = np.array([space.from_nodal(label, nodal) for nodal in archive[f"block_{index}"]])
+        if not np.isfinite(vectors).all():
+            raise ValueError("not finite")
+        blocks.append(Block(block["spin"], label, vectors))
+    molecule = Molecule(
+        tuple(header["symbols"]),
+        tuple(header["numbers"]),
+        np.array(header["positions"]),
+        header["charge"],
+        header["spin"],
+    )
+    frame = Frame(np.array(header["origin"]), np.array(header["rotation"]))
+    energies = [np.array(block["energies"]) for block in header["blocks"]]
+    return Wavefunction(molecule, frame, space, blocks, energies)

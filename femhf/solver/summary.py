@@ -1,0 +1,106 @@
+"""From the last solution to a `Result`, in the frame of the input."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from math import prod
+
+import numpy as np
+
+from femhf.properties.forces import nuclear_forces
+from femhf.properties.moments import axial_multipoles, dipole_and_quadrupole, spin_squared
+from femhf.result import Result
+from femhf.scf.iterate import Solution
+from femhf.scf.state import State
+from femhf.solver.problem import Problem
+from femhf.solver.uncertainty import Rung
+from femhf.solver.wavefunction import Wavefunction
+
+
+@dataclass(frozen=True)
+class Outcome:
+    problem: Problem
+    solution: Solution
+    rungs: Sequence[Rung]
+    converged: bool
+    warnings: list[str]
+    budget: dict[str, float] = field(default_factory=dict)  # empty if no uncertainty is claimed
+
+
+def wavefunction_of(problem: Problem, state: State) -> Wavefunction:
+    space = state.space.emptied()
+    energies = [block + _origin_potential(problem) for block in state.orbital_energies]
+    return Wavefunction(problem.molecule, problem.frame, space, state.canonical_blocks(), energies)
+
+
+def _origin_potential(problem: Problem) -> float:
+    """An electron's energy in the field at the mesh's origin."""
+    return float(problem.frame.origin @ problem.frame.rotation.T @ problem.model.field)
+
+
+def summarise(outcome: Outcome) -> Result:
+    """All but the times and the memory."""
+    problem, state = outcome.problem, outcome.solution.state
+    molecule, options, space, frame = problem.molecule, problem.options, state.space, problem.frame
+    nuclei, density = problem.nuclei, state.field.density
+    nuclei_in_field = -float(nuclei.charges @ nuclei.positions @ problem.model.field)
+    nuclei_in_field -= molecule.charge * _origin_potential(problem)
+    offset = problem.nuclear_repulsion + nuclei_in_field
+    terms = copy(state.field.energy_terms) | {"nuclear_repulsion": problem.nuclear_repulsion}
+    terms["field"] += nuclei_in_field
+    energy = state.energy + offset
+
+    wavefunction = wavefunction_of(problem, state)
+    orbitals = wavefunction.table()
+    at_nuclei = [row["occupation"] for row in orbitals] @ wavefunction.values(
+        molecule.positions
+    ) ** 2
+    dipole, quadrupole = dipole_and_quadrupole(space, density, frame)
+    forces = None
+    if options.forces:
+        forces = np.zeros_like(molecule.positions)
+        on_centres = nuclear_forces(state, problem.nuclear_repulsion) @ frame.rotation
+        forces[np.array(molecule.numbers) > 0] = on_centres[nuclei.charges > 0]
+    family = options.mesh if options.h else "equidistant" if options.elements else "adapted"
+    return Result(
+        energy=energy,
+        uncertainty=sum(outcome.budget.values()) if outcome.budget else None,
+        converged=outcome.converged,
+        solver=problem.solver,
+        n_dof=space.n_dof,
+        orbital_energies=[row["energy"] for row in orbitals],
+        dipole=(dipole + 0.0).tolist(),
+        warnings=[*molecule.warnings, *outcome.warnings],
+        method=options.method,
+        scheme=options.scheme,
+        geometry=molecule.inline(),
+        charge=molecule.charge,
+        spin=molecule.spin,
+        energy_terms=terms,
+        orbitals=orbitals,
+        virial_ratio=1 - energy / terms["kinetic"],
+        s_squared=spin_squared(space, state.blocks),
+        quadrupole=quadrupole.tolist(),
+        multipoles=axial_multipoles(space, density) if problem.solver == "diatomic" else None,
+        density_at_nuclei=at_nuclei.tolist(),
+        forces=None if forces is None else forces.tolist(),
+        mesh={
+            "family": "geometric" if problem.solver == "radial" else family,
+            "p": outcome.rungs[-1].p,
+            "xmax": space.extent,
+            "elements": [len(axis.elements) for axis in space.axes],
+            "vertices": [axis.vertices for axis in space.axes],
+            "points": prod(axis.n_nodes for axis in space.axes),
+        },
+        history=[row | {"energy": row["energy"] + offset} for row in outcome.solution.history],
+        ladder=[
+            {key: getattr(rung, key) for key in ("p", "xmax", "n_dof", "iterations", "cpu_seconds")}
+            | {"energy": rung.energy + offset}
+            for rung in outcome.rungs
+        ],
+        budget=outcome.budget,
+        cpu_seconds=0.0,
+        wall_seconds=0.0,
+        peak_memory_mb=0.0,
+        _wavefunction=wavefunction,
+    )

@@ -1,0 +1,97 @@
+"""The Cartesian space with the approximations of Braun (2014).
+
+Products of orbitals are replaced by their interpolants on equidistant nodes (its eq. 18 and 26),
+and the Poisson equation is solved in the orbitals' own box.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.axis import Axis
+from femhf.fem.tensor import single, transform, transposed
+from femhf.spaces.base import Label, PairGrid, remembered
+from femhf.spaces.cartesian.space import CartesianSpace
+
+# The potential at the centre of a cube of half-width 1 whose walls are held at 1/r.
+_WALL_POTENTIAL = 0.8737823
+
+
+class BraunSpace(CartesianSpace):
+    variational = False
+
+    @staticmethod
+    def points_per_element(order: int) -> int:
+        """Exact for a potential times two orbitals."""
+        return max(3 * order // 2 + 1, order + 2)
+
+    def setup_tasks(self) -> list[Callable[[], object]]:
+        return [lambda: self.nuclear_potential, lambda: self.pair_grid]
+
+    @cached_property
+    def pair_grid(self) -> "_NodalGrid":
+        return _NodalGrid(self)
+
+    def hartree_potential(self, density: Array) -> Array:
+        spectrum = self.pair_grid.solve(self.symmetric, density)
+        return np.asarray(self.weights * self.to_grid(self.symmetric, spectrum))
+
+    @property
+    def kernel_shift(self) -> float:
+        """The paper's wall value (N − 1)/r, taken as its effect at the centre of the box."""
+        return _WALL_POTENTIAL / self.axes[0].vertices[-1]
+
+    @property
+    def kernel_error(self) -> float:
+        return 0.0
+
+
+class _NodalGrid(PairGrid):
+    def __init__(self, space: BraunSpace) -> None:
+        self._axes = space.axes
+        self._modes = {label: space.modes(label) for label in space.projectors}
+        self._kinetic = {label: space.kinetic_diagonal(label) for label in space.projectors}
+
+    @remembered
+    def _matrices(self, label: Label) -> tuple[Sequence[Array], Sequence[Array]]:
+        """Per axis, the modes at the nodes and their integrals against each node's polynomial."""
+        values, loads = [], []
+        for axis, modes in zip(self._axes, self._modes[label], strict=True):
+            sampling = axis.basis(_equidistant_nodes(axis))
+            rows = axis.exact_quadrature().mass_rows()
+            integrals = np.linalg.solve(sampling.T, rows.T @ (rows @ modes.nodal))
+            copies = axis.fold(np.ones(len(sampling)))[:, None]
+            values.append(axis.half(sampling) @ modes.nodal)
+            loads.append(copies * axis.half(integrals))
+        return values, loads
+
+    def to_grid(self, label: Label, vector: Array) -> Array:
+        return transform(self._matrices(label)[0], vector)
+
+    def from_grid(self, label: Label, weighted: Array) -> Array:
+        return transform(transposed(self._matrices(label)[0]), weighted).ravel()
+
+    def _loads(self, channel: Label, like: Array) -> Sequence[Array]:
+        loads = self._matrices(channel)[1]
+        return list(map(single, loads)) if like.dtype == np.float32 else loads
+
+    def solve(self, channel: Label, density: Array) -> Array:
+        """The coefficients of the potential that is zero on the walls."""
+        first, *others = transposed(self._loads(channel, density))
+        spectrum = transform([2 * np.pi * first, *others], density).ravel()
+        spectrum /= self._kinetic[channel]
+        return spectrum
+
+    def coulomb(self, channel: Label, density: Array) -> Array:
+        return transform(self._loads(channel, density), self.solve(channel, density))
+
+    def self_energy(self, channel: Label, density: Array) -> float:
+        spectrum = self.solve(channel, density)
+        return float(np.square(spectrum, out=spectrum) @ self._kinetic[channel]) / (2 * np.pi)
+
+
+def _equidistant_nodes(axis: Axis) -> Array:
+    inner = [np.linspace(e.start, e.end, e.order + 1)[:-1] for e in axis.elements]
+    return np.concatenate([*inner, [axis.vertices[-1]]])

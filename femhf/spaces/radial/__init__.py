@@ -1,0 +1,1 @@
+"""Elements in r, for spherical atoms."""

@@ -1,0 +1,1 @@
+"""Elements in prolate spheroidal coordinates, for atoms and diatomic molecules."""

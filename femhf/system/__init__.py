@@ -1,1 +1,0 @@
-"""Molecules, geometry files, units and symmetry."""
