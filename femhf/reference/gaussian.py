@@ -18,8 +18,11 @@ from femhf.molecule.molecule import Molecule
 
 METHODS = ("hf", "lda", "xalpha")
 # PySCF would also take a path or a basis's whole text for a name, and evaluate parts of it.
-_BASIS_NAME = re.compile(r"[\w +*(),'/-]{1,80}")
+_BASIS_NAME = re.compile(r"[\w +*!(),'/-]{1,80}")
 _VALENCE_ONLY = re.compile("gth|ecp|bfd|-pp|_pp", re.IGNORECASE)
+# The share of the 1s level that a basis must reach. STO-2G reaches 0.91. Most valence sets stay
+# under 0.3, but those of the lanthanides, and relativistic contractions from there on, reach 0.87.
+_LEAST_CORE_BINDING = 0.9
 
 
 @dataclass(frozen=True)
@@ -168,7 +171,28 @@ def _load_basis(basis: str, symbols: Iterable[str]) -> dict[str, Any]:
                 f"basis {basis!r} is made for a core potential on {element}, so it cannot be "
                 "compared with an all-electron energy"
             )
+        if (share := _core_binding(element, shells[element])) < _LEAST_CORE_BINDING:
+            raise InputError(
+                f"basis {basis!r} holds only {share:.0%} of the 1s level of {element}: it is made "
+                "for a core potential or a relativistic Hamiltonian, so it cannot be compared "
+                "with a non-relativistic all-electron energy"
+            )
     return shells
+
+
+def _core_binding(element: str, shells: Any) -> float:
+    """The lowest level of one electron at the bare nucleus, over the exact -Z²/2."""
+    from pyscf import gto
+
+    s_shells = [shell for shell in shells if shell[0] == 0]
+    if not s_shells:
+        return 0.0
+    z = gto.charge(element)
+    ion = gto.M(atom=element, basis={element: s_shells}, spin=z % 2, verbose=0, parse_arg=False)
+    norms, vectors = np.linalg.eigh(ion.intor("int1e_ovlp"))
+    orthonormal = vectors[:, norms > 1e-10] / np.sqrt(norms[norms > 1e-10])
+    hamiltonian = orthonormal.T @ (ion.intor("int1e_kin") + ion.intor("int1e_nuc")) @ orthonormal
+    return max(0.0, float(np.linalg.eigvalsh(hamiltonian)[0]) / (-(z**2) / 2))
 
 
 def _shells(basis: str, element: str) -> Any:

@@ -96,6 +96,9 @@ def test_too_few_iterations_are_reported():
         ("cc-pVDZ", ["H", "Xe"], "no functions for Xe"),
         ("def2-SVP", ["I"], "core potential on I"),
         ("gth-dzvp", ["C"], "core potential"),
+        ("qavg-vSZPs", ["Ne"], "25% of the 1s level of Ne"),
+        ("def2-mTZVP", ["H", "Xe"], "1s level of Xe"),
+        ("def2-mTZVP", ["Lu"], "1s level of Lu"),
         ("H S\n1.0 1.0", ["H"], "not the name"),
     ],
 )
@@ -104,6 +107,13 @@ def test_unusable_bases_are_refused(basis, symbols, message):
         check_basis(basis, symbols)
 
 
-@pytest.mark.parametrize("basis", ["6-31G*", "6-311++G(2d,2p)", "pc-2", "def2-TZVP", "unc-cc-pvdz"])
+@pytest.mark.parametrize(
+    "basis", ["6-31G*", "6-311++G(2d,2p)", "pc-2", "def2-TZVP", "unc-cc-pvdz", "MIDI!"]
+)
 def test_usual_bases_are_accepted(basis):
     assert count_functions(load_molecule("H2O"), basis) > 13
+
+
+def test_the_smallest_all_electron_sets_are_accepted():
+    check_basis("STO-2G", ["H", "He", "Ne", "Xe"])
+    check_basis("def2-mTZVP", ["H", "Kr"])
