@@ -5,7 +5,6 @@ shared too. Results do not depend on the number of threads.
 """
 
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -15,15 +14,13 @@ from typing import TypeVar
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from femhf.machine import available_cores as available_cores
+
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _MOST_THREADS = 8  # by default; memory bandwidth leaves little gain beyond
 _LEAST_POINTS = 12_000  # below this, handing over a task costs more than doing it
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def thread_count() -> int:
