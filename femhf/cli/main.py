@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from femhf import __version__
+from femhf.cli.console import spell_out_what_cannot_be_encoded
 from femhf.errors import InputError
 
 # Each is a module of this package with `add_arguments(parser)` and `run(arguments) -> status`.
@@ -19,6 +20,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    spell_out_what_cannot_be_encoded()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(
         prog="femhf",

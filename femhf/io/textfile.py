@@ -26,7 +26,8 @@ _BINARY_SIGNATURES = {
 }
 # Control characters that no text holds. Ctrl-Z, which ends a DOS file, is not among them.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_LINE_END = re.compile("\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
+_OTHER_ENDS = "\r\x0b\x0c\x85\u2028\u2029"
+_LINE_END = re.compile(f"\r*\n|[{_OTHER_ENDS}]")
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _LOOKALIKES = {
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe63", "-"),
@@ -46,7 +47,12 @@ _NUMBER = re.compile(
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """The file's text, passed through `clean_text`.
+    """The file's text, passed through `clean_text`."""
+    return clean_text(read_as_typed(path, encoding))
+
+
+def read_as_typed(path: str | Path, encoding: str | None = None) -> str:
+    """The file's text with "\\n" line ends, and every other character as it was typed.
 
     Unicode in any form is detected. Other files are read as Windows-1252 unless `encoding` says
     otherwise: every code page agrees on digits and Latin letters, so only labels can suffer.
@@ -61,7 +67,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
         raise InputError(f"unknown encoding {encoding!r}; try cp1251 or shift_jis") from error
     except UnicodeError as error:
         raise InputError(f"{path} is not a text file, or is cut short: {error}") from error
-    text = clean_text(text)
+    text = _with_newlines(text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path} is not a text file: line {line} holds binary data")
@@ -70,7 +76,9 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 def clean_text(text: str) -> str:
     """Text with "\\n" line ends, plain spaces, dashes and quotes, and no invisible characters."""
-    text = _LINE_END.sub("\n", text.rstrip("\x1a"))
+    text = _with_newlines(text)
+    if text.isascii():
+        return text
     return unicodedata.normalize("NFC", _NON_ASCII.sub(lambda found: _plain(found[0]), text))
 
 
@@ -84,6 +92,13 @@ def parse_number(text: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f"{text!r} is too large a number")
     return value
+
+
+def _with_newlines(text: str) -> str:
+    text = text.rstrip("\x1a")
+    if "\r\r" not in text:  # much faster than the pattern, which a long trajectory would feel
+        text = text.replace("\r\n", "\n")
+    return _LINE_END.sub("\n", text) if any(end in text for end in _OTHER_ENDS) else text
 
 
 def _read_bytes(path: Path) -> bytes:
