@@ -67,7 +67,7 @@ def read_as_typed(path: str | Path, encoding: str | None = None) -> str:
         raise InputError(f"unknown encoding {encoding!r}; try cp1251 or shift_jis") from error
     except UnicodeError as error:
         raise InputError(f"{path} is not a text file, or is cut short: {error}") from error
-    text = _with_newlines(text)
+    text = _with_newlines(text.removeprefix("\ufeff"))
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path} is not a text file: line {line} holds binary data")
