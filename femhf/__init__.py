@@ -7,16 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from femhf.analysis import extrapolate
     from femhf.api import solve
     from femhf.errors import InputError
+    from femhf.extrapolation import extrapolate
     from femhf.result import Result
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "Result", "extrapolate", "solve"]
 
 # Loaded on first use: a radial solve takes less time than importing pandas.
-_HOMES = {"InputError": "errors", "Result": "result", "extrapolate": "analysis", "solve": "api"}
+_HOMES = {
+    "InputError": "errors",
+    "Result": "result",
+    "extrapolate": "extrapolation",
+    "solve": "api",
+}
 
 
 def __getattr__(name: str) -> Any:

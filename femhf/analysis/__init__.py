@@ -1,7 +1,7 @@
 """Fits and extrapolations on plain arrays. Nothing here knows any physics.
 
-`extrapolate(x, y)` or `extrapolate(table, x="h", y="energy")` weighs the methods below and returns
-an `Extrapolation`: one limit, an uncertainty meant to cover the truth, and warnings.
+`extrapolate(x, y)` weighs the methods below and returns an `Extrapolation`: one limit, an
+uncertainty meant to cover the truth, and warnings.
 
 The single methods take points in any order. `h` is a spacing that tends to 0; for a count N in d
 dimensions pass N ** (-1 / d). They raise `InputError` for data that they cannot treat.
@@ -33,11 +33,10 @@ from femhf.analysis.refinement import (
     grid_convergence_index,
     richardson,
 )
-from femhf.analysis.result import Estimate, Extrapolation
+from femhf.analysis.result import Extrapolation
 
 __all__ = [
     "METHOD_NAMES",
-    "Estimate",
     "Extrapolation",
     "Fit",
     "GridConvergence",

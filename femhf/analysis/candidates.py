@@ -23,7 +23,7 @@ _LEAST_DECAY = 0.05
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Samples:
     """Values from coarse to fine, each uncertain by half of `resolution`."""
 
     log_h: Array
@@ -34,10 +34,10 @@ class Ladder:
     def __len__(self) -> int:
         return len(self.y)
 
-    def __getitem__(self, chosen: slice) -> "Ladder":
+    def __getitem__(self, chosen: slice) -> "Samples":
         return replace(self, log_h=self.log_h[chosen], y=self.y[chosen])
 
-    def every(self, stride: int) -> "Ladder":
+    def every(self, stride: int) -> "Samples":
         """Every `stride`-th point, ending with the finest."""
         return self[(len(self) - 1) % stride :: stride]
 
@@ -56,23 +56,25 @@ class Candidate:
     stride: int = 1
 
 
-def by_richardson(ladder: Ladder, stride: int = 1) -> Candidate | None:
+def by_richardson(samples: Samples, stride: int = 1) -> Candidate | None:
     """Richardson on the finest points, judged by how its limit moved as those were added.
 
     If a fraction f of each value's error survives the extrapolation, the limit moves by f times
     the change in the value. So the earlier limits measure f, and f times the last correction is
     the error that is left. A stride of 2 keeps to one of two alternating families.
     """
-    family = ladder.every(stride)
+    family = samples.every(stride)
     found = _through_finest(family)
     if found is None:
         return None
     limit, order = found
-    finest = ladder.y[-1]
+    finest = samples.y[-1]
     shifts, fractions, orders = [], [], [order]
-    for dropped in range(1, min(2 * stride, len(ladder) - (ladder.unknowns - 1) * stride - 1) + 1):
-        earlier = _through_finest(ladder[:-dropped].every(stride))
-        change = abs(finest - ladder.y[-1 - dropped])
+    for dropped in range(
+        1, min(2 * stride, len(samples) - (samples.unknowns - 1) * stride - 1) + 1
+    ):
+        earlier = _through_finest(samples[:-dropped].every(stride))
+        change = abs(finest - samples.y[-1 - dropped])
         if earlier is None or change == 0:
             return None
         shifts.append(earlier[0] - limit)
@@ -88,105 +90,105 @@ def by_richardson(ladder: Ladder, stride: int = 1) -> Candidate | None:
             fraction = max(fraction, 0.5 * math.sqrt(fraction))
         uncertainty = _SAFETY * fraction * correction + _spread(family, limit, order)
         uncertainty = max(
-            uncertainty, _unexplained(ladder, shifts, fractions, stride), _noise(ladder)
+            uncertainty, _unexplained(samples, shifts, fractions, stride), _noise(samples)
         )
     uncertainty += _rounding(family, limit)
-    return Candidate("richardson", limit, uncertainty, order, ladder.unknowns, stride)
+    return Candidate("richardson", limit, uncertainty, order, samples.unknowns, stride)
 
 
-def by_least_squares(ladder: Ladder) -> Candidate | None:
+def by_least_squares(samples: Samples) -> Candidate | None:
     """A fit, for noisy values: its confidence interval plus the effect of its coarsest point."""
     from scipy.special import stdtrit
 
-    count = len(ladder)
-    if _drifts(ladder[-6:]):
+    count = len(samples)
+    if _drifts(samples[-6:]):
         return None  # an order that drifts one way is no noise: the residuals would hide a bias
-    whole = _fit(ladder)
-    trimmed = _fit(ladder[max(1, count // 4) :])
+    whole = _fit(samples)
+    trimmed = _fit(samples[max(1, count // 4) :])
     if whole is None or trimmed is None or whole[1] is None:
         return None
     limit, error, order = whole
-    interval = stdtrit(count - ladder.unknowns, 1 - _TAIL) * (error or 0.0)
-    uncertainty = interval + _SAFETY * abs(trimmed[0] - limit) + ladder.resolution
+    interval = stdtrit(count - samples.unknowns, 1 - _TAIL) * (error or 0.0)
+    uncertainty = interval + _SAFETY * abs(trimmed[0] - limit) + samples.resolution
     return Candidate("least_squares", limit, float(uncertainty), order, count)
 
 
-def by_finest_value(ladder: Ladder) -> Candidate:
+def by_finest_value(samples: Samples) -> Candidate:
     """The last value, bounded by the recent changes: for data that follow no law."""
-    distances = np.abs(ladder.y[:-1] - ladder.y[-1])
-    finest = float(ladder.y[-1])
-    if is_flat(ladder):
-        uncertainty = float(distances.max()) + ladder.resolution / 2
+    distances = np.abs(samples.y[:-1] - samples.y[-1])
+    finest = float(samples.y[-1])
+    if is_flat(samples):
+        uncertainty = float(distances.max()) + samples.resolution / 2
         return Candidate("finest_value", finest, uncertainty, None, 1)
-    order = envelope_order(ladder)
+    order = envelope_order(samples)
     if order is None:
-        return Candidate("finest_value", finest, _SAFETY * float(np.ptp(ladder.y)), None, 1)
-    tail = _carried_forward(ladder, 0.7 * order, 3)
+        return Candidate("finest_value", finest, _SAFETY * float(np.ptp(samples.y)), None, 1)
+    tail = _carried_forward(samples, 0.7 * order, 3)
     # Values that have turned may be noise, of which one small change says little.
-    signs = np.sign(np.diff(ladder.y[-4:]))
+    signs = np.sign(np.diff(samples.y[-4:]))
     noise = distances[-2:].max() if (signs[1:] * signs[:-1] < 0).any() else distances[-1]
-    uncertainty = max(2 * tail, _SAFETY * float(noise)) + ladder.resolution
+    uncertainty = max(2 * tail, _SAFETY * float(noise)) + samples.resolution
     return Candidate("finest_value", finest, uncertainty, None, 1)
 
 
-def by_oscillation(ladder: Ladder) -> Candidate | None:
+def by_oscillation(samples: Samples) -> Candidate | None:
     """Three values that swing ever less, by the procedure of Celik et al. (2008).
 
     Its limit lies beyond the finest value, and the true one may lie on either side.
     """
-    first, second = np.diff(ladder.y)
-    order = observed_order(ladder.log_h, ladder.y)
+    first, second = np.diff(samples.y)
+    order = observed_order(samples.log_h, samples.y)
     if first * second >= 0 or abs(second) >= abs(first) or not order > 0:
         return None
-    correction = remainder(second, ladder.log_h[-2] - ladder.log_h[-1], order)
-    uncertainty = abs(correction) + max(2 * abs(second), abs(correction)) + ladder.resolution
-    return Candidate("richardson", float(ladder.y[-1] + correction), uncertainty, order, 3)
+    correction = remainder(second, samples.log_h[-2] - samples.log_h[-1], order)
+    uncertainty = abs(correction) + max(2 * abs(second), abs(correction)) + samples.resolution
+    return Candidate("richardson", float(samples.y[-1] + correction), uncertainty, order, 3)
 
 
-def spread_to_fit(ladder: Ladder, chosen: Candidate) -> float:
+def spread_to_fit(samples: Samples, chosen: Candidate) -> float:
     """How far a fit that keeps the coarse points lies from `chosen`, with its standard error.
 
     Where the order drifts one way, a higher term explains the distance, and it does not count.
     Nor does it beyond Roache's band, for then the coarse points are simply not asymptotic.
     """
-    recent = ladder[-8:]
+    recent = samples[-8:]
     fit = None if len(recent) < 5 or _drifts(recent) else _fit(recent)
     if fit is None:
         return 0.0
-    band = 1.25 * abs(chosen.limit - float(ladder.y[-1]))
+    band = 1.25 * abs(chosen.limit - float(samples.y[-1]))
     return min(abs(fit[0] - chosen.limit) + (fit[1] or 0.0), band)
 
 
-def _drifts(ladder: Ladder) -> bool:
-    changes = np.diff(running_orders(ladder.log_h, ladder.y))
+def _drifts(samples: Samples) -> bool:
+    changes = np.diff(running_orders(samples.log_h, samples.y))
     return len(changes) > 1 and bool(abs(np.sign(changes).sum()) == len(changes))
 
 
-def is_flat(ladder: Ladder) -> bool:
+def is_flat(samples: Samples) -> bool:
     """Whether the values differ by no more than a flicker of the last digit."""
-    return bool(np.ptp(ladder.y) <= 1.5 * ladder.resolution)
+    return bool(np.ptp(samples.y) <= 1.5 * samples.resolution)
 
 
-def envelope_order(ladder: Ladder) -> float | None:
+def envelope_order(samples: Samples) -> float | None:
     """How fast the last few changes shrink, whatever their signs; None if they do not."""
-    steps = -np.diff(ladder.log_h)
-    slopes = (np.abs(np.diff(ladder.y)) + ladder.resolution / 2) / steps
-    moving = np.flatnonzero(np.abs(np.diff(ladder.y)) > 1.5 * ladder.resolution)
+    steps = -np.diff(samples.log_h)
+    slopes = (np.abs(np.diff(samples.y)) + samples.resolution / 2) / steps
+    moving = np.flatnonzero(np.abs(np.diff(samples.y)) > 1.5 * samples.resolution)
     if len(slopes) < 2 or not len(moving):
         return None
     end = min(moving[-1] + 2, len(slopes))  # a tail that is flat to rounding shows no rate
     recent = slice(max(0, end - max(4, len(slopes) // 2)), end)
-    middles = ladder.log_h[1:] + steps / 2
+    middles = samples.log_h[1:] + steps / 2
     order = float(np.polyfit(middles[recent], np.log(slopes[recent]), 1)[0])
-    return order if order * np.ptp(ladder.log_h) > _LEAST_DECAY else None
+    return order if order * np.ptp(samples.log_h) > _LEAST_DECAY else None
 
 
-def _through_finest(ladder: Ladder) -> tuple[float, float] | None:
+def _through_finest(samples: Samples) -> tuple[float, float] | None:
     """(limit, order) of the law through the finest points, if they converge monotonically."""
-    if len(ladder) < ladder.unknowns:
+    if len(samples) < samples.unknowns:
         return None
-    log_h, y = ladder.log_h[-ladder.unknowns :], ladder.y[-ladder.unknowns :]
-    order = ladder.known_order
+    log_h, y = samples.log_h[-samples.unknowns :], samples.y[-samples.unknowns :]
+    order = samples.known_order
     if order is None:
         if abs(np.sign(np.diff(y)).sum()) < 2:
             return None
@@ -196,19 +198,21 @@ def _through_finest(ladder: Ladder) -> tuple[float, float] | None:
     return float(y[-1] + remainder(y[-1] - y[-2], log_h[-2] - log_h[-1], order)), order
 
 
-def _carried_forward(ladder: Ladder, order: float, depth: int) -> float:
+def _carried_forward(samples: Samples, order: float, depth: int) -> float:
     """The largest error of the finest value that the `depth` values before it imply."""
-    distances = np.abs(ladder.y[-1 - depth : -1] - ladder.y[-1])
-    steps = ladder.log_h[-1 - depth : -1] - ladder.log_h[-1]
+    distances = np.abs(samples.y[-1 - depth : -1] - samples.y[-1])
+    steps = samples.log_h[-1 - depth : -1] - samples.log_h[-1]
     return max(remainder(*pair, order) for pair in zip(distances, steps, strict=True))
 
 
-def _unchecked(ladder: Ladder, order: float) -> float:
+def _unchecked(samples: Samples, order: float) -> float:
     """With no point to spare: Roache's band, allowing for an order a quarter lower."""
-    return 1.25 * _carried_forward(ladder, 0.75 * order, 1)
+    return 1.25 * _carried_forward(samples, 0.75 * order, 1)
 
 
-def _unexplained(ladder: Ladder, shifts: list[float], fractions: list[float], stride: int) -> float:
+def _unexplained(
+    samples: Samples, shifts: list[float], fractions: list[float], stride: int
+) -> float:
     """A floor from the limit's recent moves: low if they die out as a series' next term would.
 
     Noise, or a wrong law, moves the limit as much at the next point as at the last.
@@ -222,46 +226,46 @@ def _unexplained(ladder: Ladder, shifts: list[float], fractions: list[float], st
         return latest / 2 if stride == 1 else latest
     # A single move may be small by luck. The one before may be no noise, so it counts in part.
     luck = math.sqrt(latest * abs(shifts[before])) if stride == 1 else 0.0
-    return max(_SAFETY * latest, min(_SAFETY * luck, float(abs(ladder.y[-1] - ladder.y[-2]))))
+    return max(_SAFETY * latest, min(_SAFETY * luck, float(abs(samples.y[-1] - samples.y[-2]))))
 
 
-def _noise(ladder: Ladder) -> float:
+def _noise(samples: Samples) -> float:
     """The scatter of the last few limits, if it has stopped falling as the values' changes do."""
-    count = min(5, len(ladder) - ladder.unknowns + 1)
-    found = [_through_finest(ladder[: len(ladder) - dropped]) for dropped in range(count)]
+    count = min(5, len(samples) - samples.unknowns + 1)
+    found = [_through_finest(samples[: len(samples) - dropped]) for dropped in range(count)]
     moves = np.abs(np.diff([each[0] for each in found if each]))
     # From the latest move back, a series' next term makes each larger than the one before.
     plateau = np.flatnonzero(moves[1:] < moves[:-1])
     return float(moves[: plateau[-1] + 1].max()) if len(plateau) else 0.0
 
 
-def _spread(ladder: Ladder, limit: float, order: float) -> float:
+def _spread(samples: Samples, limit: float, order: float) -> float:
     """How far the methods that use one more point lie from `limit`."""
-    if len(ladder) <= ladder.unknowns:
+    if len(samples) <= samples.unknowns:
         return 0.0
-    last = ladder[-ladder.unknowns - 1 :]
+    last = samples[-samples.unknowns - 1 :]
     series = series_limit(last.log_h, last.y, order, order)
     return max(abs(series - limit), abs(rational_limit(last.log_h, last.y, order) - limit))
 
 
-def _rounding(ladder: Ladder, limit: float) -> float:
+def _rounding(samples: Samples, limit: float) -> float:
     """The most that the rounding of the values can move the limit."""
-    last = ladder[-ladder.unknowns :]
+    last = samples[-samples.unknowns :]
     total = 0.0
-    for nudge in np.eye(len(last)) * ladder.resolution / 2:
+    for nudge in np.eye(len(last)) * samples.resolution / 2:
         moved = [_through_finest(replace(last, y=last.y + sign * nudge)) for sign in (1, -1)]
         total += max(abs(found[0] - limit) if found else math.inf for found in moved)
     return total
 
 
-def _fit(ladder: Ladder) -> tuple[float, float | None, float] | None:
+def _fit(samples: Samples) -> tuple[float, float | None, float] | None:
     """(limit, its standard error, order) by least squares, if the law converges."""
-    if ladder.known_order is not None:
-        shape = np.exp(ladder.known_order * (ladder.log_h - ladder.log_h[0]))
-        line, covariance = np.polyfit(shape, ladder.y, 1, cov=True)
-        return float(line[1]), math.sqrt(covariance[1, 1]), ladder.known_order
+    if samples.known_order is not None:
+        shape = np.exp(samples.known_order * (samples.log_h - samples.log_h[0]))
+        line, covariance = np.polyfit(shape, samples.y, 1, cov=True)
+        return float(line[1]), math.sqrt(covariance[1, 1]), samples.known_order
     try:
-        fit = fit_in_log_h(ladder.log_h, ladder.y)
+        fit = fit_in_log_h(samples.log_h, samples.y)
     except InputError:
         return None
-    return (fit.a, fit.a_error, fit.c) if fit.c * np.ptp(ladder.log_h) > _LEAST_DECAY else None
+    return (fit.a, fit.a_error, fit.c) if fit.c * np.ptp(samples.log_h) > _LEAST_DECAY else None

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from femhf.analysis.acceleration import aitken, rational_limit, series_limit
-from femhf.analysis.candidates import Ladder
+from femhf.analysis.candidates import Samples
 from femhf.analysis.fits import fit_in_log_h
 from femhf.analysis.refinement import (
     GridConvergence,
@@ -15,7 +15,7 @@ from femhf.analysis.refinement import (
     observed_order,
     remainder,
 )
-from femhf.analysis.result import Estimate
+from femhf.analysis.result import MethodEstimate
 from femhf.errors import InputError
 
 METHOD_NAMES = {
@@ -30,16 +30,16 @@ METHOD_NAMES = {
 _INTERPOLATED = 4
 
 
-def single_estimates(ladders: dict[str, Ladder], law: str) -> dict[str, Estimate]:
+def single_estimates(by_law: dict[str, Samples], law: str) -> dict[str, MethodEstimate]:
     """The estimates of the methods that apply to these data, by name."""
-    ladder = ladders[law]
-    methods: dict[str, Callable[[], Estimate]] = {
-        "power_fit": lambda: _fit(ladders.get("power")),
-        "exponential_fit": lambda: _fit(ladders.get("exponential")),
-        "richardson": lambda: _richardson(ladder),
-        "inverse_power": lambda: _inverse_power(ladders.get("power")),
-        "rational": lambda: _rational(ladder),
-        "aitken": lambda: Estimate(aitken(ladder.y)),
+    samples = by_law[law]
+    methods: dict[str, Callable[[], MethodEstimate]] = {
+        "power_fit": lambda: _fit(by_law.get("power")),
+        "exponential_fit": lambda: _fit(by_law.get("exponential")),
+        "richardson": lambda: _richardson(samples),
+        "inverse_power": lambda: _inverse_power(by_law.get("power")),
+        "rational": lambda: _rational(samples),
+        "aitken": lambda: MethodEstimate(aitken(samples.y)),
     }
     estimates = {}
     for name, method in methods.items():
@@ -48,48 +48,48 @@ def single_estimates(ladders: dict[str, Ladder], law: str) -> dict[str, Estimate
     return {name: found for name, found in estimates.items() if math.isfinite(found.limit)}
 
 
-def convergence_index(ladder: Ladder | None) -> GridConvergence | None:
-    if ladder is None:
+def convergence_index(samples: Samples | None) -> GridConvergence | None:
+    if samples is None:
         return None
     try:
-        spacings = np.exp(ladder.log_h - ladder.log_h[0])
-        return grid_convergence_index(spacings, ladder.y, _order(ladder))
+        spacings = np.exp(samples.log_h - samples.log_h[0])
+        return grid_convergence_index(spacings, samples.y, _order(samples))
     except (InputError, OverflowError):
         return None
 
 
-def _fit(ladder: Ladder | None) -> Estimate:
-    if ladder is None or len(ladder) < 3:
+def _fit(samples: Samples | None) -> MethodEstimate:
+    if samples is None or len(samples) < 3:
         raise InputError("the law does not apply")
-    fit = fit_in_log_h(ladder.log_h, ladder.y)
+    fit = fit_in_log_h(samples.log_h, samples.y)
     if fit.c <= 0:
         raise InputError("the fitted law diverges")
-    return Estimate(fit.a, fit.a_error, fit.c)
+    return MethodEstimate(fit.a, fit.a_error, fit.c)
 
 
-def _richardson(ladder: Ladder) -> Estimate:
+def _richardson(samples: Samples) -> MethodEstimate:
     """Its error is the grid convergence index of the finest value, in the unit of y."""
-    order = _order(ladder)
-    change, step = ladder.y[-1] - ladder.y[-2], ladder.log_h[-2] - ladder.log_h[-1]
+    order = _order(samples)
+    change, step = samples.y[-1] - samples.y[-2], samples.log_h[-2] - samples.log_h[-1]
     correction = remainder(change, step, order)
-    safety = 1.25 if len(ladder) > 2 else 3.0
-    return Estimate(float(ladder.y[-1] + correction), safety * abs(correction), order)
+    safety = 1.25 if len(samples) > 2 else 3.0
+    return MethodEstimate(float(samples.y[-1] + correction), safety * abs(correction), order)
 
 
-def _inverse_power(ladder: Ladder | None) -> Estimate:
-    if ladder is None:
+def _inverse_power(samples: Samples | None) -> MethodEstimate:
+    if samples is None:
         raise InputError("the law does not apply")
-    last, order = ladder[-_INTERPOLATED:], _order(ladder)
-    return Estimate(series_limit(last.log_h, last.y, order, 1.0), None, order)
+    last, order = samples[-_INTERPOLATED:], _order(samples)
+    return MethodEstimate(series_limit(last.log_h, last.y, order, 1.0), None, order)
 
 
-def _rational(ladder: Ladder) -> Estimate:
-    last, order = ladder[-_INTERPOLATED:], _order(ladder)
-    return Estimate(rational_limit(last.log_h, last.y, order), None, order)
+def _rational(samples: Samples) -> MethodEstimate:
+    last, order = samples[-_INTERPOLATED:], _order(samples)
+    return MethodEstimate(rational_limit(last.log_h, last.y, order), None, order)
 
 
-def _order(ladder: Ladder) -> float:
-    order = ladder.known_order or observed_order(ladder.log_h[-3:], ladder.y[-3:])
-    if not order * np.ptp(ladder.log_h) > 1e-6:
+def _order(samples: Samples) -> float:
+    order = samples.known_order or observed_order(samples.log_h[-3:], samples.y[-3:])
+    if not order * np.ptp(samples.log_h) > 1e-6:
         raise InputError("the finest values show no order")
     return order

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femhf.analysis.candidates import Candidate, Ladder, envelope_order, is_flat
+from femhf.analysis.candidates import Candidate, Samples, envelope_order, is_flat
 from femhf.analysis.refinement import running_orders
 from femhf.arrays import Array
 
@@ -12,32 +12,32 @@ _SETTLED = 0.1
 _RECENT = 8
 
 
-def diagnose(ladder: Ladder, chosen: Candidate) -> list[str]:
-    if is_flat(ladder):
+def diagnose(samples: Samples, chosen: Candidate) -> list[str]:
+    if is_flat(samples):
         return ["the values are flat to rounding, so the order is undetermined"]
-    warnings = _behaviour(ladder, chosen)
-    if len(ladder) <= ladder.unknowns:
+    warnings = _behaviour(samples, chosen)
+    if len(samples) <= samples.unknowns:
         warnings.append(
-            f"no degree of freedom is left: {len(ladder)} points cannot test the law, so the "
+            f"no degree of freedom is left: {len(samples)} points cannot test the law, so the "
             "uncertainty is a safety margin; add a point"
         )
-    if ladder.known_order is not None and len(ladder) > 2:
-        observed = running_orders(ladder.log_h[-3:], ladder.y[-3:])[0]
-        if abs(observed / ladder.known_order - 1) > _SETTLED:
+    if samples.known_order is not None and len(samples) > 2:
+        observed = running_orders(samples.log_h[-3:], samples.y[-3:])[0]
+        if abs(observed / samples.known_order - 1) > _SETTLED:
             warnings.append(
-                f"the observed order is {observed:.3g}, not the given {ladder.known_order:g}: "
+                f"the observed order is {observed:.3g}, not the given {samples.known_order:g}: "
                 "the data are not yet asymptotic, or the given order is wrong"
             )
     return warnings
 
 
-def _behaviour(ladder: Ladder, chosen: Candidate) -> list[str]:
-    recent = ladder[-_RECENT:]
+def _behaviour(samples: Samples, chosen: Candidate) -> list[str]:
+    recent = samples[-_RECENT:]
     changes = np.diff(recent.y)
-    signs = np.sign(changes) * (np.abs(changes) > 1.5 * ladder.resolution)
+    signs = np.sign(changes) * (np.abs(changes) > 1.5 * samples.resolution)
     if signs[-1] == 0 and chosen.method != "richardson":
         return ["the finest values are flat to rounding: more digits would tell more"]
-    if len(ladder) < 3:
+    if len(samples) < 3:
         return []
     orders = running_orders(recent.log_h, recent.y)
     warnings = []
@@ -49,7 +49,9 @@ def _behaviour(ladder: Ladder, chosen: Candidate) -> list[str]:
             "the points alternate between two families, so the order between neighbours "
             "oscillates: it is best to refine within one family"
         )
-    if chosen.order is None and (envelope_order(ladder) is None or (not turns and orders[-1] <= 0)):
+    if chosen.order is None and (
+        envelope_order(samples) is None or (not turns and orders[-1] <= 0)
+    ):
         warnings.append(
             "the changes do not shrink, so the data diverge, are noise or are not yet asymptotic: "
             "the limit is only the finest value, and its uncertainty a guess. Check which way x "
@@ -68,20 +70,20 @@ def _settled(orders: Array) -> bool:
     return bool(shifts[-1] <= _SETTLED * orders[-1] and shifts[0] <= 3 * _SETTLED * orders[-1])
 
 
-def _alternates(ladder: Ladder, orders: Array) -> bool:
+def _alternates(samples: Samples, orders: Array) -> bool:
     """Whether the order zigzags between neighbours, but not between every second point."""
-    if len(ladder) < 5:
+    if len(samples) < 5:
         return False
-    families = [ladder.every(2), ladder[:-1].every(2)]
+    families = [samples.every(2), samples[:-1].every(2)]
     if any(abs(np.sign(np.diff(family.y)).sum()) < len(family) - 1 for family in families):
         return False
     within = np.concatenate([running_orders(one.log_h[-3:], one.y[-3:]) for one in families])
     if not (within > 0).all():
         return False
-    if abs(np.sign(np.diff(ladder.y)).sum()) <= 1:  # the two families interleave
+    if abs(np.sign(np.diff(samples.y)).sum()) <= 1:  # the two families interleave
         return True
     swings = np.diff(orders)[-4:]
-    steps = -np.diff(ladder.log_h)[-5:]
+    steps = -np.diff(samples.log_h)[-5:]
     if _zigzags(np.diff(steps), _SETTLED * steps.mean()):  # x itself shows two families
         return _zigzags(swings[-2:], 0.0) and bool(np.abs(swings[-2:]).max() > 0.01 * within[0])
     large = np.abs(swings).mean() > max(_SETTLED * within[0], np.ptp(within) / 2)

@@ -1,49 +1,30 @@
 """`extrapolate`: from anyone's points to one limit with an uncertainty."""
 
-from collections.abc import Hashable
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from femhf.analysis.candidates import Ladder
-from femhf.analysis.columns import find_column
+from femhf.analysis.candidates import Samples
 from femhf.analysis.comparison import convergence_index, single_estimates
 from femhf.analysis.diagnosis import diagnose
-from femhf.analysis.points import as_vector, check_positive, decimal_resolution, float_resolution
+from femhf.analysis.points import check_positive, decimal_resolution, float_resolution
 from femhf.analysis.recommendation import recommend
 from femhf.analysis.result import Extrapolation
-from femhf.analysis.rows import STATUS_COLUMNS, Rows, usable_points
+from femhf.analysis.rows import Rows, usable_points
 from femhf.analysis.variable import VARIABLES, detect_variable, log_spacing
 from femhf.errors import InputError, unknown_choice
 
 
 def extrapolate(
-    *data: Any,
-    x: ArrayLike | None = None,
-    y: ArrayLike | None = None,
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
     variable: str = "auto",
     dimension: int | None = None,
     order: float | None = None,
     resolution: float | None = None,
-    converged: ArrayLike | None = None,
 ) -> Extrapolation:
-    """The limit of y under refinement of x, with an uncertainty.
-
-    Call it as `extrapolate(x, y)` on arrays, or as `extrapolate(table, x="h", y="energy")` on a
-    DataFrame or a dict of columns. Rows may come in any order. Those with a NaN, or marked as not
-    converged, are left out and named in the warnings.
-
-    variable:   "spacing" tends to 0; "count" grows; "order" grows and the error falls
-                exponentially. "auto" goes by the column's name, then by the values.
-    dimension:  of a count N, so that the order is that in h = N^(-1/dimension).
-    order:      the order of convergence, if it is known.
-    resolution: the rounding or noise of y; by default one unit of its last decimal.
-    converged:  a flag per row, or a column's name; by default a column named "converged",
-                "status" or "success".
-    """
-    rows = _as_rows([*data, *(given for given in (x, y) if given is not None)], converged)
-    return extrapolate_rows(rows, variable, dimension, order, resolution)
+    """`femhf.extrapolate` on two arrays."""
+    return extrapolate_rows(Rows.of(x, y), variable, dimension, order, resolution)
 
 
 def extrapolate_rows(
@@ -73,24 +54,24 @@ def extrapolate_rows(
 
     rounding = resolution or min(decimal_resolution(y), rows.resolution or np.inf)
     resolution = max(rounding, float_resolution(y), 2 * scatter)
-    ladders = {
-        law: Ladder(log_spacing(x, variable, law, dimension), y, resolution, order)
+    by_law = {
+        law: Samples(log_spacing(x, variable, law, dimension), y, resolution, order)
         for law in _laws(variable, bool(x.min() > 0), order)
     }
-    law, chosen = recommend(ladders)
+    law, chosen = recommend(by_law)
     return Extrapolation(
         limit=chosen.limit,
         uncertainty=float(chosen.uncertainty),
         order=chosen.order,
-        warnings=(*warnings, *diagnose(ladders[law], chosen)),
+        warnings=(*warnings, *diagnose(by_law[law], chosen)),
         method=chosen.method,
         law=law,
         variable=variable,
         dimension=(dimension or 1) if variable == "count" else None,
-        estimates=single_estimates(ladders, law),
+        estimates=single_estimates(by_law, law),
         x=tuple(x.tolist()),
         y=tuple(y.tolist()),
-        gci=convergence_index(ladders.get("power")),
+        gci=convergence_index(by_law.get("power")),
         x_name=rows.x_name,
         y_name=rows.y_name,
     )
@@ -100,32 +81,3 @@ def _laws(variable: str, positive: bool, order: float | None) -> list[str]:
     """The laws to try, the expected one first. A known order belongs to that one alone."""
     laws = ["exponential", "power"] if variable == "order" else ["power", "exponential"]
     return laws[:1] if variable == "spacing" or order is not None or not positive else laws
-
-
-def _as_rows(arguments: list[Any], converged: Any) -> Rows:
-    if len(arguments) == 3 and hasattr(arguments[0], "keys"):
-        table, x_name, y_name = arguments
-        x, y = _column(table, x_name), _column(table, y_name)
-        if converged is None:
-            converged = next((key for key in table if str(key).casefold() in STATUS_COLUMNS), None)
-        if isinstance(converged, str):
-            converged = _column(table, converged)
-    elif len(arguments) == 2:
-        x, y = arguments
-        x_name, y_name = (getattr(column, "name", None) or "" for column in arguments)
-    else:
-        raise InputError('call extrapolate(x, y) or extrapolate(table, x="h", y="energy")')
-    xs, ys = as_vector(x, "x"), as_vector(y, "y")
-    flags = [True] * len(xs) if converged is None else list(converged)
-    for name, column in (("y", ys), ("converged", flags)):
-        if len(column) != len(xs):
-            raise InputError(f"x has {len(xs)} values but {name} has {len(column)}")
-    labels = [f"row {index + 1}" for index in range(len(xs))]
-    return Rows(xs, ys, flags, labels, str(x_name), str(y_name))
-
-
-def _column(table: Any, name: Any) -> Any:
-    if not isinstance(name, Hashable):
-        raise InputError("with a table, x and y are the names of its columns")
-    keys = list(table)
-    return table[name if name in keys else keys[find_column(list(map(str, keys)), str(name))]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from femhf.analysis.candidates import (
     Candidate,
-    Ladder,
+    Samples,
     by_finest_value,
     by_least_squares,
     by_oscillation,
@@ -20,13 +20,13 @@ _LAW_HANDICAP = 10.0
 _UNTESTED_LAW_HANDICAP = 1e4  # with a single point to spare, the wrong law can fit by chance
 
 
-def recommend(ladders: dict[str, Ladder]) -> tuple[str, Candidate]:
+def recommend(by_law: dict[str, Samples]) -> tuple[str, Candidate]:
     """The law and the candidate of least uncertainty. The first law is the expected one."""
-    best = {law: _best(ladder) for law, ladder in ladders.items()}
+    best = {law: _best(samples) for law, samples in by_law.items()}
     law, *others = best
     for other in others:
-        ladder = ladders[other]
-        spare = len(ladder) - ladder.unknowns
+        samples = by_law[other]
+        spare = len(samples) - samples.unknowns
         gain = best[law].uncertainty / best[other].uncertainty if best[other].order else 0.0
         if spare > 0 and gain > (_LAW_HANDICAP if spare > 1 else _UNTESTED_LAW_HANDICAP):
             law = other
@@ -37,27 +37,27 @@ def recommend(ladders: dict[str, Ladder]) -> tuple[str, Candidate]:
     return law, best[law]
 
 
-def _best(ladder: Ladder) -> Candidate:
-    fallback = by_finest_value(ladder)
-    if is_flat(ladder):
+def _best(samples: Samples) -> Candidate:
+    fallback = by_finest_value(samples)
+    if is_flat(samples):
         return fallback
-    count = len(ladder)
-    found = [by_richardson(ladder)]
-    if count <= ladder.unknowns and found[0] and math.isfinite(found[0].uncertainty):
+    count = len(samples)
+    found = [by_richardson(samples)]
+    if count <= samples.unknowns and found[0] and math.isfinite(found[0].uncertainty):
         return found[0]
-    if count == ladder.unknowns == 3 and (swinging := by_oscillation(ladder)):
+    if count == samples.unknowns == 3 and (swinging := by_oscillation(samples)):
         return swinging
-    if count >= 2 * ladder.unknowns:
+    if count >= 2 * samples.unknowns:
         # Wider strides serve long tables, whose neighbours are too close to show the order.
-        found += [by_richardson(ladder, stride) for stride in sorted({2, max(2, count // 5)})]
+        found += [by_richardson(samples, stride) for stride in sorted({2, max(2, count // 5)})]
     sizes = {count, count - 1, count - 2, count // 2, count // 4}
-    found += [by_least_squares(ladder[-size:]) for size in sizes if size >= ladder.unknowns + 2]
+    found += [by_least_squares(samples[-size:]) for size in sizes if size >= samples.unknowns + 2]
     best = min(
         filter(None, found),
         key=lambda one: one.uncertainty * (_STRIDE_HANDICAP if one.stride > 1 else 1),
         default=fallback,
     )
-    best = replace(best, uncertainty=max(best.uncertainty, spread_to_fit(ladder, best)))
+    best = replace(best, uncertainty=max(best.uncertainty, spread_to_fit(samples, best)))
     if best.uncertainty <= fallback.uncertainty:
         return best
     # The finest value's bound also bounds a limit near it, which is still the better guess.

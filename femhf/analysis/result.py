@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 from femhf.analysis.refinement import GridConvergence
@@ -11,7 +10,7 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Estimate:
+class MethodEstimate:
     """One method's answer. `error` is that method's own measure, where it has one."""
 
     limit: float
@@ -37,7 +36,7 @@ class Extrapolation:
     law: str
     variable: str
     dimension: int | None
-    estimates: dict[str, Estimate]
+    estimates: dict[str, MethodEstimate]
     x: tuple[float, ...]
     y: tuple[float, ...]
     gci: GridConvergence | None
@@ -49,12 +48,6 @@ class Extrapolation:
         fields = asdict(self).items()
         plain = {key: list(value) if isinstance(value, tuple) else value for key, value in fields}
         return {"format_version": FORMAT_VERSION, **plain}
-
-    def plot(self, path: str | Path) -> None:
-        """Draw the convergence into a .png, .pdf or .svg file."""
-        from femhf.analysis.plot import save_plot
-
-        save_plot(self, path)
 
     def __str__(self) -> str:
         return f"{format_to(self.limit, self.uncertainty)} ± {self.uncertainty:#.2g}".rstrip(".")

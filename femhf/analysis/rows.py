@@ -1,22 +1,15 @@
 """From the rows that a user has to the points that can be fitted. No row goes unmentioned."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from femhf.analysis.points import float_resolution
+from femhf.analysis.points import as_vector, float_resolution
 from femhf.arrays import Array
 from femhf.errors import InputError
-
-# Columns that say whether a row's calculation succeeded, and the words that they use.
-STATUS_COLUMNS = ("converged", "status", "success")
-_YES = re.compile(r"true|t|yes|y|1|1\.0|ok|converged|done|success|finished|wahr|ja|vrai|oui")
-_NO = re.compile(r"|false|f|no|n|0|0\.0|falsch|nein|faux|nan|<na>|na|n/a|-")
-_FAILURES = ("not", "non", "unconv", "diverg", "fail", "err", "crash", "time", "kill", "abort")
 
 
 @dataclass(frozen=True)
@@ -25,20 +18,28 @@ class Rows:
 
     x: Array
     y: Array
-    converged: Sequence[Any]
+    failed: Array
     labels: Sequence[str]
     x_name: str = ""
     y_name: str = ""
     resolution: float | None = None  # of y as it was written
     notes: Sequence[str] = ()
 
+    @classmethod
+    def of(cls, x: ArrayLike, y: ArrayLike) -> "Rows":
+        xs, ys = as_vector(x, "x"), as_vector(y, "y")
+        if len(ys) != len(xs):
+            raise InputError(f"x has {len(xs)} values but y has {len(ys)}")
+        labels = [f"row {index + 1}" for index in range(len(xs))]
+        names = (str(getattr(column, "name", None) or "") for column in (x, y))
+        return cls(xs, ys, np.zeros(len(xs), bool), labels, next(names), next(names))
+
 
 def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
     """Distinct x in ascending order, their y, the scatter of repeated rows, and warnings."""
     labels = np.array(rows.labels, dtype=object)
     missing = ~(np.isfinite(rows.x) & np.isfinite(rows.y))
-    flags = zip(rows.converged, labels, missing, strict=True)
-    failed = np.array([not gap and not _succeeded(flag, at) for flag, at, gap in flags], bool)
+    failed = rows.failed & ~missing
     warnings = list(rows.notes) + [
         f"left out {_listed(labels[chosen])}: {reason}"
         for chosen, reason in ((failed, "not converged"), (missing, "a value is missing or NaN"))
@@ -63,15 +64,6 @@ def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:
         values[index] += np.mean(y[same] - values[index])
         scatter = max(scatter, spread)
     return distinct, values, scatter, warnings
-
-
-def _succeeded(flag: object, label: str) -> bool:
-    word = str(flag).strip().strip(".").casefold()
-    if _YES.fullmatch(word):
-        return True
-    if _NO.fullmatch(word) or word.startswith(_FAILURES):
-        return False
-    raise InputError(f"{label}: cannot tell whether {flag!r} means converged; write true or false")
 
 
 def _listed(labels: Iterable[str]) -> str:

@@ -5,11 +5,11 @@ import json
 import sys
 
 from femhf.analysis import METHOD_NAMES, Extrapolation
-from femhf.analysis.columns import read_rows
 from femhf.analysis.extrapolation import extrapolate_rows
 from femhf.analysis.result import format_to
 from femhf.analysis.variable import VARIABLES
 from femhf.errors import InputError
+from femhf.io.tables.columns import read_rows
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -70,7 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(f"{arguments.table}: {error}") from error
     if arguments.plot:
-        found.plot(arguments.plot)
+        from femhf.report.extrapolation import save_plot
+
+        save_plot(found, arguments.plot)
     if arguments.json:
         print(json.dumps(found.to_dict(), allow_nan=False))
     else:

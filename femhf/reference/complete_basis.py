@@ -22,12 +22,15 @@ class Scheme:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class BasisEstimate:
     scheme: str
     cardinals: tuple[int, ...]
     energy: float
     formula: str
     source: str
+
+
+Estimate = BasisEstimate  # until the studies have switched
 
 
 def _exponential(x: int, rate: float) -> float:
@@ -71,7 +74,7 @@ def basis_series(basis: str) -> tuple[str, int] | None:
     return None
 
 
-def estimate_limits(energies: Mapping[int, float]) -> list[Estimate]:
+def estimate_limits(energies: Mapping[int, float]) -> list[BasisEstimate]:
     """Every scheme on every run of consecutive X, from the energies of one family by X.
 
     A run whose energies do not fall, and by ever smaller steps, gives no estimate.
@@ -84,7 +87,7 @@ def estimate_limits(energies: Mapping[int, float]) -> list[Estimate]:
                 limit = _limit(scheme, cardinals, [energies[x] for x in cardinals])
                 if limit is not None:
                     estimates.append(
-                        Estimate(name, cardinals, limit, scheme.formula, scheme.source)
+                        BasisEstimate(name, cardinals, limit, scheme.formula, scheme.source)
                     )
     return estimates
 

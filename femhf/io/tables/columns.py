@@ -1,19 +1,25 @@
-"""From a file and the names of its columns to the rows that are extrapolated."""
+"""From a file or a DataFrame, and the names of its columns, to the rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from femhf.analysis.rows import STATUS_COLUMNS, Rows
-from femhf.analysis.table import Table, parse_table
+from femhf.analysis.rows import Rows
 from femhf.analysis.variable import named_variable
 from femhf.errors import InputError, unknown_choice
+from femhf.io.tables.cells import TextTable, parse_table
 from femhf.io.textfile import clean_text, read_text
 
 _VALUE_NAMES = ("energy", "total energy", "total_energy", "etot", "e", "value", "y", "f")
+# Columns that say whether a row's calculation succeeded, and the words that they use.
+_STATUS_COLUMNS = ("converged", "status", "success")
+_YES = re.compile(r"true|t|yes|y|1|1\.0|ok|converged|done|success|finished|wahr|ja|vrai|oui")
+_NO = re.compile(r"|false|f|no|n|0|0\.0|falsch|nein|faux|nan|<na>|na|n/a|-")
+_FAILURES = ("not", "non", "unconv", "diverg", "fail", "err", "crash", "time", "kill", "abort")
 
 
 def read_rows(
@@ -32,25 +38,69 @@ def read_rows(
         table = parse_table(text, decimal)
         for condition in where:
             table = _selected(table, condition)
-        if converged is None:
-            converged = next((n for n in table.names if n.casefold() in STATUS_COLUMNS), None)
-        status = None if converged is None else find_column(table.names, converged)
+        converged = converged or _status_column(table.names)
+        status = None if converged is None else _find_column(table.names, converged)
         x_column, y_column = _axes(table, x, y, status)
-        return Rows(
+        rows = Rows(
             x=np.array(table.numbers(x_column)),
             y=np.array(table.numbers(y_column)),
-            converged=[True if status is None else line.cells[status] for line in table.lines],
+            failed=np.zeros(len(table.lines), bool),
             labels=[f"line {line.number}" for line in table.lines],
             x_name=table.names[x_column],
             y_name=table.names[y_column],
             resolution=table.resolution(y_column),
             notes=table.notes,
         )
+        return rows if status is None else _flagged(rows, [c[status] for _, c in table.lines])
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
-def find_column(names: Sequence[str], wanted: str) -> int:
+def given_rows(arguments: Sequence[Any], converged: Any) -> Rows:
+    """From (x, y), or from (table, the name of x, the name of y)."""
+    if len(arguments) == 3 and hasattr(arguments[0], "keys"):
+        table, x_name, y_name = arguments
+        rows = Rows.of(_column(table, x_name), _column(table, y_name))
+        rows = replace(rows, x_name=str(x_name), y_name=str(y_name))
+        converged = _status_column(table) if converged is None else converged
+        if isinstance(converged, str):
+            converged = _column(table, converged)
+    elif len(arguments) == 2:
+        rows = Rows.of(*arguments)
+    else:
+        raise InputError('call extrapolate(x, y) or extrapolate(table, x="h", y="energy")')
+    return rows if converged is None else _flagged(rows, list(converged))
+
+
+def _column(table: Any, name: Any) -> Any:
+    if not isinstance(name, Hashable):
+        raise InputError("with a table, x and y are the names of its columns")
+    keys = list(table)
+    return table[name if name in keys else keys[_find_column(list(map(str, keys)), str(name))]]
+
+
+def _status_column(names: Any) -> Any:
+    return next((name for name in names if str(name).casefold() in _STATUS_COLUMNS), None)
+
+
+def _flagged(rows: Rows, flags: Sequence[Any]) -> Rows:
+    if len(flags) != len(rows.x):
+        raise InputError(f"x has {len(rows.x)} values but converged has {len(flags)}")
+    cases = zip(flags, rows.labels, np.isfinite(rows.x) & np.isfinite(rows.y), strict=True)
+    failed = [present and not _succeeded(flag, label) for flag, label, present in cases]
+    return replace(rows, failed=np.array(failed, bool))
+
+
+def _succeeded(flag: object, label: str) -> bool:
+    word = str(flag).strip().strip(".").casefold()
+    if _YES.fullmatch(word):
+        return True
+    if _NO.fullmatch(word) or word.startswith(_FAILURES):
+        return False
+    raise InputError(f"{label}: cannot tell whether {flag!r} means converged; write true or false")
+
+
+def _find_column(names: Sequence[str], wanted: str) -> int:
     """By its exact name, in any letter case, without its unit, or by its number from 1."""
     wanted = clean_text(wanted).strip()
     for form in (str, str.casefold, _stem):
@@ -69,11 +119,11 @@ def _stem(name: str) -> str:
     return re.split(r"[(\[]| /", name.casefold())[0].strip()
 
 
-def _axes(table: Table, x: str | None, y: str | None, status: int | None) -> tuple[int, int]:
+def _axes(table: TextTable, x: str | None, y: str | None, status: int | None) -> tuple[int, int]:
     """The columns asked for. One that was not named is taken only if no other could be meant."""
     names = table.names
-    x_column = None if x is None else find_column(names, x)
-    y_column = None if y is None else find_column(names, y)
+    x_column = None if x is None else _find_column(names, x)
+    y_column = None if y is None else _find_column(names, y)
     free = [
         index
         for index in range(len(names))
@@ -99,11 +149,11 @@ def _axes(table: Table, x: str | None, y: str | None, status: int | None) -> tup
     return x_column, y_column
 
 
-def _selected(table: Table, condition: str) -> Table:
+def _selected(table: TextTable, condition: str) -> TextTable:
     name, equals, wanted = (part.strip() for part in condition.partition("="))
     if not equals:
         raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
-    column = find_column(table.names, name)
+    column = _find_column(table.names, name)
     lines = [line for line in table.lines if _key(line.cells[column]) == _key(wanted)]
     if not lines:
         present = dict.fromkeys(line.cells[column] for line in table.lines)

@@ -10,9 +10,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from matplotlib.image import imread
 
-from femhf.analysis.table import parse_table
 from femhf.cli.main import main
 from femhf.errors import InputError
+from femhf.io.tables.cells import parse_table
 
 # energy = -2 + h²/4
 ROWS = "0.8,-1.84\n0.4,-1.96\n0.2,-1.99\n0.1,-1.9975\n"

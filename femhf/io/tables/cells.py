@@ -27,17 +27,17 @@ _UNIT = re.compile(
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     number: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Every line has a cell per name. `notes` tell of the lines that are no rows."""
 
     names: list[str]
-    lines: list[Line]
+    lines: list[TextLine]
     notes: list[str]
     decimal: str | None  # "." or ",", if some cell or the caller tells which
 
@@ -56,7 +56,7 @@ class Table:
             return None
         return 10.0 ** min(int(Decimal(cell).as_tuple().exponent) for cell in decimals)
 
-    def _number(self, line: Line, column: int, column_mark: str | None) -> float:
+    def _number(self, line: TextLine, column: int, column_mark: str | None) -> float:
         cell = line.cells[column]
         if _MISSING.fullmatch(cell):
             return math.nan
@@ -80,7 +80,7 @@ class Table:
         return marks.pop() if len(marks) == 1 else self.decimal
 
 
-def parse_table(text: str, decimal: str | None = None) -> Table:
+def parse_table(text: str, decimal: str | None = None) -> TextTable:
     """The table in `text`, below any title and above any footnote."""
     if (count := text.count("\n")) > _MOST_LINES:
         raise InputError(
@@ -94,7 +94,7 @@ def parse_table(text: str, decimal: str | None = None) -> Table:
         if n not in comments and not _RULE.fullmatch(line) and not re.match('"?sep=', line.lower())
     }
     delimiter = _delimiter(list(content.values()))
-    lines = [Line(n, _split(line, delimiter)) for n, line in content.items()]
+    lines = [TextLine(n, _split(line, delimiter)) for n, line in content.items()]
     lines = [line for line in lines if any(line.cells)]
     rows = [index for index, line in enumerate(lines) if _is_row(line.cells)]
     if not rows:
@@ -108,7 +108,7 @@ def parse_table(text: str, decimal: str | None = None) -> Table:
     first, last = rows[0], rows[-1]
 
     # Scripts often write the header as a comment.
-    above = [Line(n, _split(line, delimiter)) for n, line in comments.items()] + lines[:first]
+    above = [TextLine(n, _split(line, delimiter)) for n, line in comments.items()] + lines[:first]
     above = sorted(line for line in above if line.number < lines[first].number)
     header = _header(above, width, raw if delimiter == " " else None)
     names = header.cells if header else [""] * width
@@ -133,7 +133,7 @@ def parse_table(text: str, decimal: str | None = None) -> Table:
         notes[5:] = [f"ignored {len(notes) - 5} more lines that are no rows"]
     decimal = decimal or _decimal_mark([cell for line in body for cell in line.cells], delimiter)
     named = [name or str(position) for position, name in enumerate(names, start=1)]
-    return Table(named, body, notes, decimal)
+    return TextTable(named, body, notes, decimal)
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -165,7 +165,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip().strip("\"'$").strip() for cell in cells]
 
 
-def _header(above: list[Line], width: int, raw: dict[int, str] | None) -> Line | None:
+def _header(above: list[TextLine], width: int, raw: dict[int, str] | None) -> TextLine | None:
     """The last line above the rows that names their columns, and is no line of units.
 
     `raw` is given where blanks part the cells, since names such as "h (bohr)" hold blanks too.
@@ -179,11 +179,11 @@ def _header(above: list[Line], width: int, raw: dict[int, str] | None) -> Line |
         filled = [cell for cell in cells if cell]
         units = all(map(_UNIT.fullmatch, filled))
         if len(filled) >= 2 and not units and not _has_number(cells):
-            return Line(number, cells)
+            return TextLine(number, cells)
     return None
 
 
-def _fitted(line: Line, width: int, delimiter: str) -> Line:
+def _fitted(line: TextLine, width: int, delimiter: str) -> TextLine:
     """The line with `width` cells, if it is clear which column each belongs to."""
     count = len(_trimmed(line.cells))
     if count > width or (delimiter == " " and 1 < count < width):
@@ -192,7 +192,7 @@ def _fitted(line: Line, width: int, delimiter: str) -> Line:
             " ": "Part the cells with ',' or ';' if one is empty or holds a blank",
         }.get(delimiter, "Give every column a name")
         raise InputError(f"line {line.number} has {count} cells for {width} columns. {hint}")
-    return Line(line.number, (line.cells + [""] * width)[:width])
+    return TextLine(line.number, (line.cells + [""] * width)[:width])
 
 
 def _trimmed(cells: list[str]) -> list[str]:
