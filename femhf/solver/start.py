@@ -15,6 +15,7 @@ from femhf.properties.partition import atomic_shares
 from femhf.result import Result
 from femhf.scf.ground_state import projected
 from femhf.scf.orbitals import Block, transferred
+from femhf.solver.gaussian import check_basis, solve_gaussian
 from femhf.solver.problem import Problem, real_nuclei
 from femhf.solver.saved import read_run
 from femhf.solver.wavefunction import Wavefunction
@@ -36,8 +37,6 @@ def load_start(molecule: Molecule, options: Options) -> Start | None:
         return _of_same_molecule(read_run(start)[0], molecule, start)
     if re.search(r"[/\\]|\.\w+$", start):
         raise InputError(f"the start file {start} does not exist")
-    from femhf.reference.gaussian import check_basis
-
     try:
         check_basis(start, molecule.symbols)
     except InputError as error:
@@ -92,8 +91,6 @@ def _orbital_values(start: Start, problem: Problem) -> Callable[[Array, str], Ar
     if isinstance(start, Wavefunction):
         carry = _carrier(real_nuclei(problem.molecule)[1], real_nuclei(start.molecule)[1])
         return lambda points, spin: start.values(carry(points), spin.replace("both", "alpha"))
-    from femhf.reference.gaussian import solve_gaussian
-
     gaussian = solve_gaussian(problem.molecule, start, tolerance=1e-6)
     polarised = problem.molecule.spin > 0
     return lambda points, spin: gaussian.orbital_values(points, int(polarised and spin == "beta"))

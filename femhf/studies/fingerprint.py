@@ -21,7 +21,7 @@ NOT_SOLVER = (
 )
 _RECORDING = ("studies/compute.py", "studies/tail.py")
 _STAGES = {
-    "gaussian": ("reference/gaussian.py", *_RECORDING),
+    "gaussian": ("reference/gaussian.py", "solver/gaussian.py", *_RECORDING),
     "analysis": ("analysis", "reference", "studies"),
     "report": ("report",),
 }

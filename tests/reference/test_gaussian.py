@@ -117,3 +117,10 @@ def test_usual_bases_are_accepted(basis):
 def test_the_smallest_all_electron_sets_are_accepted():
     check_basis("STO-2G", ["H", "He", "Ne", "Xe"])
     check_basis("def2-mTZVP", ["H", "Kr"])
+
+
+def test_restricted_open_shells_lie_between_the_limit_and_a_little_above():
+    lithium = solve_gaussian(load_molecule("Li"), "cc-pvtz", method="rohf")
+    assert 0 < lithium.energy + 7.432726929 < 1e-4
+    up, down = lithium.orbital_energies_by_spin
+    assert (len(up), len(down), up[-1]) == (2, 1, pytest.approx(-0.19632, abs=1e-4))
