@@ -1,9 +1,9 @@
 """One calculation, from Python."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Sequence
+from os import PathLike
 from time import perf_counter, process_time
-from typing import Any
+from typing import Any, Never
 
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
@@ -11,14 +11,14 @@ from femhf.result import Result
 from femhf.solver.calculation import Calculation
 from femhf.solver.checkpoint import Checkpoint
 from femhf.solver.checks import checked_options
-from femhf.solver.resources import Estimate, peak_memory_mb
+from femhf.solver.resources import peak_memory_mb
 from femhf.solver.saved import write_run
 from femhf.solver.summary import summarise
 from femhf.solver.wavefunction import Wavefunction
-from femhf.spaces.base import Space
+from femhf.spaces.family import CostEstimate
 from femhf.threads import worker_threads
 
-_NUMEROV_COST = Estimate(memory_mb=150, seconds=3, n_dof=0)
+_NUMEROV_COST = CostEstimate(memory_mb=150, seconds=3, n_dof=0)
 
 
 def solve(
@@ -28,31 +28,92 @@ def solve(
     charge: int | None = None,
     spin: int | None = None,
     frame: int | None = None,
-    **options: Any,
+    field: Sequence[float] | None = None,
+    precision: float | None = None,
+    method: str = "hf",
+    alpha: float | None = None,
+    solver: str = "auto",
+    forces: bool = False,
+    state: str = "symmetric",
+    stability: bool = True,
+    occupation: str | None = None,
+    break_symmetry: bool = False,
+    symmetry: bool = True,
+    iteration: str = "diis",
+    max_iterations: int | None = None,
+    memory: float | None = None,
+    level: int | None = None,
+    h: float | None = None,
+    elements: Sequence[int] | int | None = None,
+    p: int | None = None,
+    xmax: float | None = None,
+    mesh: str = "quadratic",
+    scheme: str = "spectral",
+    inner: float | None = None,
+    mesh_like: str | PathLike[str] | None = None,
+    start: str | PathLike[str] | Result | None = None,
+    save: str | PathLike[str] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
+    **misspelt: Never,
 ) -> Result:
     """The energy of a system at the basis-set limit, with its uncertainty.
 
     >>> round(solve("He", precision=1e-8).energy, 7)
     -2.86168
 
-    `system` is a geometry file, an element or ion, a built-in name, inline text or `ase.Atoms`.
-    The options are those of `femhf solve`, listed in docs/solve.md. Bad input raises `InputError`.
-    A run that falls short returns a result whose `converged` is false and whose `warnings` say why.
+    Everything but the geometry is in atomic units.
+
+    Args:
+        system: A geometry file, an element or ion ("F-"), a built-in name ("H2O"), inline text
+            ("H 0 0 0; H 0 0 0.74") or `ase.Atoms`.
+        unit: Of the geometry: "angstrom" or "bohr".
+        charge: The net charge; by default the file's, or 0.
+        spin: Unpaired electrons; by default the file's, or the fewest.
+        frame: Which geometry of a file with several; -1 is the last.
+        field: A uniform electric field, (x, y, z).
+        precision: The uncertainty to reach, in hartree; 1e-5 if no mesh is given.
+        method: "hf", "xalpha" or "lda".
+        alpha: Of "xalpha"; 0.7 if not given.
+        solver: "radial", "diatomic", "3d" or "numerov". "auto" takes the cheapest that holds the
+            state.
+        forces: Also compute the forces on the nuclei.
+        state: "symmetric" keeps the molecule's symmetry; "lowest" follows instabilities down.
+        stability: Check whether a lower solution lies next to the one found.
+        occupation: Electrons per symmetry, such as "sigma=10 pi=4".
+        break_symmetry: Start the two spins at opposite ends, unrestricted.
+        symmetry: Use mirror planes.
+        iteration: "diis", or "plain" for the unmixed fixed-point iteration.
+        max_iterations: Per mesh; 150 if not given.
+        memory: In MB; by default what the machine, container or scheduler allows.
+        level: One mesh, without an uncertainty, that is alike for all molecules: from 0 to 6,
+            each several times more accurate than the last.
+        h: One mesh in three dimensions, without an uncertainty: its smallest element.
+        elements: One mesh, by its elements: n (radial), (n_mu, n_nu) (diatomic) or its points
+            (numerov).
+        p: The order of that mesh's elements.
+        xmax: Half of that mesh's box, or its outer radius.
+        mesh: With `h`: "quadratic" (Braun's) or "graded" (a regular sequence for h = 1/n).
+        scheme: With `h`: "spectral", or "braun2014" for that paper's approximations.
+        inner: With `h`: fix the mesh within ±inner, so that `xmax` only adds to it.
+        mesh_like: With `h`: a geometry whose element counts are kept, so that a scan is smooth.
+        start: A saved run, an earlier result or the name of a Gaussian basis.
+        save: A file for the orbitals and the result. A killed run resumes.
+        checkpoint: A file that is written after each mesh, and resumed from if it exists.
+
+    Returns:
+        The result. If the run fell short, its `converged` is false and its `warnings` say why.
+
+    Raises:
+        InputError: For bad input, a misspelt keyword, or a run that is out of reach.
     """
-    return execute(prepare(system, unit, charge, spin, frame, options))
+    keywords = dict(locals())
+    del keywords["misspelt"]
+    return execute(prepare(**keywords, **misspelt))
 
 
-def estimate(
-    system: object,
-    *,
-    unit: str = "angstrom",
-    charge: int | None = None,
-    spin: int | None = None,
-    frame: int | None = None,
-    **options: Any,
-) -> Estimate:
+def estimate(system: object, **keywords: Any) -> CostEstimate:
     """What `solve` would need; it refuses the same input, except for this machine's memory."""
-    calculation = prepare(system, unit, charge, spin, frame, options)
+    calculation = prepare(system, **keywords)
     if calculation.options.solver == "numerov":
         return _NUMEROV_COST
     with worker_threads():
@@ -61,11 +122,11 @@ def estimate(
 
 def prepare(
     system: object,
-    unit: str,
-    charge: int | None,
-    spin: int | None,
-    frame: int | None,
-    keywords: dict[str, Any],
+    unit: str = "angstrom",
+    charge: int | None = None,
+    spin: int | None = None,
+    frame: int | None = None,
+    **keywords: Any,
 ) -> Calculation:
     options = checked_options(keywords)
     molecule = load_molecule(system, unit, charge, spin, frame)
@@ -77,16 +138,12 @@ def prepare(
     return Calculation(molecule, options, like)
 
 
-def execute(
-    calculation: Calculation, on_iteration: Callable[[Space, int, float, float], None] | None = None
-) -> Result:
+def execute(calculation: Calculation) -> Result:
     molecule, options = calculation.molecule, calculation.options
     if options.solver == "numerov":
         from femhf.solver.numerov import solve_numerov
 
         return solve_numerov(molecule, options)
-    if on_iteration:
-        calculation = replace(calculation, on_iteration=on_iteration)
     cpu_started, wall_started = process_time(), perf_counter()
     checkpoint = Checkpoint(molecule, options)
     try:

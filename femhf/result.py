@@ -12,7 +12,7 @@ from femhf.errors import InputError
 FORMAT_VERSION = 1
 
 
-class Wavefunction(Protocol):
+class OrbitalSampler(Protocol):
     def values(self, points: Array) -> Array:
         """The occupied orbitals at (n, 3) points of the input's frame, as (orbitals, n)."""
 
@@ -50,7 +50,11 @@ class Result:
     budget: dict[str, float]  # the parts of `uncertainty`
     wall_seconds: float
     peak_memory_mb: float
-    _wavefunction: Wavefunction | None = field(default=None, repr=False, compare=False)
+    _wavefunction: OrbitalSampler | None = field(default=None, repr=False, compare=False)
+    stable: bool | None = None  # no lower solution lies next to this one; None if not checked
+    # One bound for every component of the dipole, the orbital energies and the forces.
+    uncertainties: dict[str, float | None] | None = None
+    functional: dict[str, Any] | None = None  # the Libxc parts, if the method has any
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `femhf solve --json` prints."""

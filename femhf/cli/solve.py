@@ -39,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, metavar="A", help="of xalpha (0.7)")
     choice(group, "solver", "auto takes the cheapest that is exact for the system")
     add("--forces", action="store_true", help="also compute the forces on the nuclei")
+    choice(group, "state", "keep the symmetry (the default), or follow instabilities down")
+    add("--no-stability", dest="stability", action="store_false", help="skip the check for them")
     add("--occupation", metavar="TEXT", help='electrons per symmetry: "sigma=10 pi=4"')
     add("--break-symmetry", action="store_true", help="start the two spins at opposite ends")
     add("--no-symmetry", dest="symmetry", action="store_false", help="use no mirror planes")
@@ -48,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("one mesh, without an error bar (lengths in bohr)")
     add = group.add_argument
+    add("--level", type=int, metavar="L", help="0 to 6; alike for all molecules, for differences")
     add("--h", type=float, help="3d: the smallest element; on the graded mesh 1/n")
     add("--elements", type=int, nargs="+", metavar="N", help="radial: N; diatomic: N_MU N_NU")
     add("--p", type=int, help="the order of the elements (3d: 4; otherwise 8)")
@@ -72,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     if "numpy" not in sys.modules:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from femhf.api import execute, prepare
-    from femhf.cli.solve_output import progress_line, result_text
+    from femhf.cli.solve_output import result_text, shown_progress
     from femhf.solver.checks import check_writable
 
     keywords = {option.name: getattr(arguments, option.name) for option in fields(Options)}
@@ -82,15 +85,15 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.charge,
         arguments.spin,
         arguments.frame,
-        keywords,
+        **keywords,
     )
     molecule = calculation.molecule
     paired = molecule.spin == 0 and not arguments.break_symmetry
     cube = _cube_content(arguments, molecule.electrons // (2 if paired else 1))
     for target in filter(None, (arguments.cube, arguments.qcschema)):
         check_writable(target)
-    with progress_line() as show:
-        result = execute(calculation, show)
+    with shown_progress():
+        result = execute(calculation)
     print(json.dumps(result.to_dict()) if arguments.json else result_text(result), flush=True)
     for warning in result.warnings:
         print(f"femhf: warning: {warning}", file=sys.stderr)

@@ -1,31 +1,49 @@
 """A result as text, and the progress towards it."""
 
+import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
 from math import ceil, floor, log10
+from time import monotonic
 
 from femhf.molecule.units import HARTREE_IN_EV
 from femhf.result import Result
-from femhf.spaces.base import Space
+
+_QUIET_SECONDS = 15  # between lines of progress in a log file, and before the first
+
+
+class _Progress(logging.Handler):
+    """On a terminal one line that is rewritten; otherwise a line now and then."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.INFO)
+        self._started = self._shown = monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = f"{record.getMessage()} ({monotonic() - self._started:.0f} s)"
+        if sys.stderr.isatty():
+            print(f"\r\033[K{text}", end="", file=sys.stderr, flush=True)
+        elif monotonic() - self._shown > _QUIET_SECONDS:
+            self._shown = monotonic()
+            print(f"femhf: {text}", file=sys.stderr, flush=True)
 
 
 @contextmanager
-def progress_line() -> Iterator[Callable[[Space, int, float, float], None] | None]:
-    """One line that is rewritten at each iteration, if standard error is a terminal."""
-
-    def show(space: Space, iteration: int, energy: float, residual: float) -> None:
-        text = f"{space.n_dof:,} unknowns, iteration {iteration}, residual {residual:.1e}"
-        print(f"\r\033[K{space.solver}: {text}", end="", file=sys.stderr, flush=True)
-
-    if not sys.stderr.isatty():
-        yield None
-        return
+def shown_progress() -> Iterator[None]:
+    """What the solver logs goes to standard error."""
+    log, handler = logging.getLogger("femhf"), _Progress()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
     try:
-        yield show
+        yield
     finally:
-        print("\r\033[K", end="", file=sys.stderr, flush=True)
+        log.removeHandler(handler)
+        log.setLevel(level)
+        if sys.stderr.isatty():
+            print("\r\033[K", end="", file=sys.stderr, flush=True)
 
 
 def with_uncertainty(value: float, uncertainty: float) -> str:
@@ -36,11 +54,12 @@ def with_uncertainty(value: float, uncertainty: float) -> str:
 
 
 def result_text(result: Result) -> str:
+    spatial = len(result.mesh["elements"]) == 3
     if result.uncertainty:
         headline = f"E = {with_uncertainty(result.energy, result.uncertainty)} Ha"
         decimals = max(1 - floor(log10(result.uncertainty)), 4)
     else:
-        headline, decimals = f"E = {result.energy:.9f} Ha", 9 if result.solver != "3d" else 6
+        headline, decimals = f"E = {result.energy:.9f} Ha", 6 if spatial else 9
     if not result.converged:
         headline += "  (precision NOT reached)" if result.uncertainty else "  (NOT CONVERGED)"
     elif result.uncertainty is None:
@@ -56,7 +75,7 @@ def result_text(result: Result) -> str:
         f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}",
         f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {memory:.0f} MB",
     ]
-    if result.budget:
+    if result.uncertainty:
         lines += ["", f"{'Meshes':8}{'p':>4}{'box':>7}{'unknowns':>12}{'iterations':>12}    energy"]
         lines += [
             f"{rung['p'] or '':>12}{rung['xmax']:7.1f}{rung['n_dof']:12,}{rung['iterations']:12}"
@@ -80,13 +99,13 @@ def result_text(result: Result) -> str:
     properties = {
         "<S^2>": [[result.s_squared]] if result.orbitals[0]["spin"] != "both" else [],
         "Dipole": [result.dipole],
-        "Quadrupole": result.quadrupole if result.solver in ("3d", "diatomic") else [],
+        "Quadrupole": result.quadrupole if len(result.mesh["elements"]) > 1 else [],
         "Multipoles L = 0…4": [result.multipoles] if result.multipoles else [],
-        "Density at nuclei": [result.density_at_nuclei] if result.solver != "3d" else [],
+        "Density at nuclei": [result.density_at_nuclei] if not spatial else [],
         "Forces": result.forces or [],
     }
     lines.append("")
     for name, table in properties.items():
-        digits = 6 if name == "Forces" or result.solver != "3d" else 4
+        digits = 6 if name == "Forces" or not spatial else 4
         lines += [f"{'' if i else name:22}{numbers(row, digits)}" for i, row in enumerate(table)]
     return "\n".join(lines)

@@ -1,6 +1,7 @@
 """The two kinds of run: to a precision, and on one mesh."""
 
-from collections.abc import Callable, Iterator
+import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import isfinite
 from time import process_time
@@ -8,22 +9,24 @@ from time import process_time
 from femhf.errors import InputError
 from femhf.molecule.molecule import Molecule
 from femhf.options import Options
-from femhf.scf.iterate import Settings, Solution, converge, silent
+from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import Block, transferred
 from femhf.solver.box import Tail
 from femhf.solver.checkpoint import Checkpoint, Progress
 from femhf.solver.coarse import find_ground_state
-from femhf.solver.ladder import Ladder, cost_of, final_tolerance, last_mesh, rung_of
-from femhf.solver.problem import Problem, pose, solvers_to_try
-from femhf.solver.resources import Estimate, check_fits
-from femhf.solver.single_mesh import single_mesh
+from femhf.solver.families import FAMILIES
+from femhf.solver.ladder import LEAST_STEP, Ladder, side_errors
+from femhf.solver.problem import Problem, pose, problems_to_try
+from femhf.solver.resources import check_fits
 from femhf.solver.start import Start, direct_transfer, load_start
 from femhf.solver.summary import Outcome, wavefunction_of
 from femhf.spaces.base import Space
+from femhf.spaces.family import CostEstimate
 
 _NOTABLE_BOX_ERROR = 1e-5  # hartree, on a mesh that the user chose
 _NOTABLE_DISPLACEMENT = 1e-9  # bohr
 _WARM_UP_GAIN = 3  # a mesh must be this much smaller than the target to be worth solving first
+_log = logging.getLogger("femhf")
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,10 @@ class Calculation:
     molecule: Molecule
     options: Options
     like: Molecule | None  # the geometry of `mesh_like`
-    on_iteration: Callable[[Space, int, float, float], None] = silent
 
-    def estimate(self) -> Estimate:
-        problem = self._pose(solvers_to_try(self.molecule, self.options)[0])
-        if self.options.single_mesh:
-            return cost_of(problem, self._single_mesh(problem))
-        return cost_of(problem, last_mesh(problem))
+    def estimate(self) -> CostEstimate:
+        problem = next(problems_to_try(self.molecule, self.options, self.like))
+        return problem.cost(self._final_mesh(problem))
 
     def run(self, checkpoint: Checkpoint) -> Outcome:
         start = load_start(self.molecule, self.options)
@@ -46,7 +46,7 @@ class Calculation:
         else:
             outcome = self._to_precision(start, checkpoint)
         notes = outcome.warnings
-        if (moved := outcome.problem.displacements.max()) > _NOTABLE_DISPLACEMENT:
+        if (moved := outcome.problem.layout.displacements.max()) > _NOTABLE_DISPLACEMENT:
             notes.append(f"the geometry was symmetrised, which moved a nucleus by {moved:.1e} bohr")
         if not outcome.solution.converged:
             notes.append(
@@ -63,44 +63,54 @@ class Calculation:
     @property
     def _settings(self) -> Settings:
         limit = self.options.max_iterations or Settings.max_iterations
-        return Settings(limit, self.options.iteration == "plain", self.on_iteration)
+        return Settings(limit, self.options.iteration == "plain", _log_iteration)
 
-    def _pose(self, solver: str) -> Problem:
-        return pose(self.molecule, self.options, solver, self.like)
-
-    def _single_mesh(self, problem: Problem) -> Space:
-        like = pose(self.like, self.options, problem.solver) if self.like else None
-        return single_mesh(problem, like)
+    def _final_mesh(self, problem: Problem) -> Space:
+        options = self.options
+        if options.h is None and options.elements is None:
+            return problem.final_mesh[0]
+        like = pose(self.like, options, problem.kind).family if self.like else None
+        space: Space = problem.family.single_mesh(options, problem.first_margin, like)
+        return space
 
     def _candidates(self) -> Iterator[Problem]:
-        for solver in solvers_to_try(self.molecule, self.options):
-            problem = self._pose(solver)
+        for problem in problems_to_try(self.molecule, self.options):
             family = problem.family
-            second = family.mesh(problem.first_margin, family.coarse_error / 2.5)[0]
+            second = family.mesh(problem.first_margin, family.coarse_error / LEAST_STEP)[0]
             advice = "an error bar needs that much, so give it more or take a smaller molecule"
-            check_fits(cost_of(problem, second), self.options.memory, advice)
+            check_fits(problem.cost(second), self.options.memory, advice)
             yield problem
 
     def _to_precision(self, start: Start | None, checkpoint: Checkpoint) -> Outcome:
         if progress := checkpoint.read():
-            problem = self._pose(progress.wavefunction.space.solver)
-            rungs, notes = progress.rungs, progress.warnings
+            problem = pose(
+                self.molecule, self.options, FAMILIES[progress.wavefunction.space.solver]
+            )
+            rungs, notes, stable = progress.rungs, progress.warnings, progress.stable
             first = [self._resumed(problem, progress)]
         else:
             coarse = find_ground_state(self._candidates(), start, self._settings)
             problem, rungs, notes = coarse.problem, [coarse.rung], coarse.warnings
-            first = [coarse.solution]
+            first, stable = [coarse.solution], None
             del coarse
+        if not rungs[-1].parts:  # as in the earliest checkpoints
+            last = rungs[-1]
+            rungs[-1] = replace(last, parts=problem.rung(first[0], last.margin, 0.0, 0.0).parts)
         ladder = Ladder(problem, self._settings, rungs)
 
         def keep(solution: Solution) -> None:
+            _log.info(
+                "%s: mesh %d done, %s unknowns", problem.solver, len(rungs), f"{rungs[-1].n_dof:,}"
+            )
             if checkpoint.wanted:
-                checkpoint.write(Progress(wavefunction_of(problem, solution.state), rungs, notes))
+                checkpoint.write(
+                    Progress(wavefunction_of(problem, solution.state), rungs, notes, stable)
+                )
 
         solution = ladder.climb(first, keep)
         budget, uncertainty = ladder.budget, sum(ladder.budget.values())
         if not (solution.converged and isfinite(uncertainty)):
-            return Outcome(problem, solution, rungs, False, notes + ladder.warnings)
+            return Outcome(problem, solution, rungs, False, notes + ladder.warnings, stable=stable)
         reached = uncertainty <= problem.precision
         if not reached:
             largest = max(budget, key=lambda part: budget[part])
@@ -114,34 +124,39 @@ class Calculation:
                     ladder.warnings or [causes.get(largest, f"the {largest} error remains")]
                 )
             )
-        return Outcome(problem, solution, rungs, reached, notes, budget)
+        return Outcome(problem, solution, rungs, reached, notes, budget, stable)
 
     def _resumed(self, problem: Problem, progress: Progress) -> Solution:
         stored, last = progress.wavefunction, progress.rungs[-1]
-        space = problem.family.space_on(stored.space.axes, last.expected)
+        space = problem.family.rebuilt(stored.space, last.expected)
         blocks = transferred(stored.blocks, stored.space, space)
         tolerance = 1.01 * last.noise
         return converge(space, problem.model, blocks, tolerance, self._settings, last.softness)
 
     def _on_one_mesh(self, start: Start | None) -> Outcome:
-        problem = self._pose(solvers_to_try(self.molecule, self.options)[0])
-        space = self._single_mesh(problem)
-        check_fits(cost_of(problem, space), self.options.memory, "take a coarser mesh or a lower p")
+        problem = next(problems_to_try(self.molecule, self.options, self.like))
+        space = self._final_mesh(problem)
+        check_fits(problem.cost(space), self.options.memory, "take a coarser mesh or a lower p")
         blocks = None if self.options.occupation else direct_transfer(start, problem, space)
         notes: list[str] = []
         if blocks is None:
             blocks, notes = self._warm_up(problem, start, space)
         started = process_time()
-        solution = converge(space, problem.model, blocks, final_tolerance(problem), self._settings)
-        rung = rung_of(solution, space.margin, 0.0, process_time() - started)
+        solution = converge(space, problem.model, blocks, problem.final_tolerance, self._settings)
+        rung = problem.rung(solution, space.margin, 0.0, process_time() - started)
         tail = Tail.of(solution.state)
-        if solution.converged and tail.bound and tail.error(space.margin) > _NOTABLE_BOX_ERROR:
-            wider = space.extent - space.margin + tail.margin_for(_NOTABLE_BOX_ERROR / 10)
+        level = self.options.level
+        notable = _NOTABLE_BOX_ERROR if level is None else problem.final_mesh[1]
+        if solution.converged and tail.bound and tail.error(space.margin) > notable:
+            wider = space.extent - space.margin + tail.margin_for(notable / 10)
+            advice = f"try xmax = {wider:.0f}" if level is None else "give a precision instead"
             notes.append(
                 f"the box may be too small: it could cost {tail.error(space.margin):.0e} Ha, as "
-                f"the highest orbital decays slowly; try xmax = {wider:.0f}"
+                f"the highest orbital decays slowly; {advice}"
             )
-        return Outcome(problem, solution, [rung], solution.converged, notes)
+        # What a comparison of levels cannot see.
+        budget = {} if level is None or not tail.bound else side_errors(problem, solution, tail)
+        return Outcome(problem, solution, [rung], solution.converged, notes, budget)
 
     def _warm_up(
         self, problem: Problem, start: Start | None, space: Space
@@ -160,3 +175,8 @@ class Calculation:
             blocks = converge(finer, problem.model, blocks, expected / 100, settings).state.blocks
             source = finer
         return transferred(blocks, source, space), coarse.warnings
+
+
+def _log_iteration(space: Space, iteration: int, energy: float, residual: float) -> None:
+    text = "%s: %s unknowns, iteration %d, residual %.1e"
+    _log.info(text, space.solver, f"{space.n_dof:,}", iteration, residual)

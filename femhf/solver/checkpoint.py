@@ -2,15 +2,20 @@
 
 import os
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 
 from femhf import __version__
 from femhf.errors import InputError
 from femhf.molecule.molecule import Molecule
 from femhf.options import Options
+from femhf.solver.families import FAMILIES
 from femhf.solver.saved import read_run, write_run
-from femhf.solver.uncertainty import Rung
 from femhf.solver.wavefunction import Wavefunction
+from femhf.spaces.rungs import Rung
+
+# A key names these only where they differ from their defaults, so that keys which were written
+# before they existed still match. Any new option belongs here.
+_LATER_OPTIONS = ("state", "stability", "level")
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,7 @@ class Progress:
     wavefunction: Wavefunction
     rungs: list[Rung]
     warnings: list[str]
+    stable: bool | None
 
 
 class Checkpoint:
@@ -29,7 +35,12 @@ class Checkpoint:
         science = replace(
             options, start=None, save=None, checkpoint=None, memory=None, max_iterations=None
         )
-        self._key = f"{molecule.inline()} {molecule.charge} {molecule.spin} {science}"
+        named = ", ".join(
+            f"{option.name}={getattr(science, option.name)!r}"
+            for option in fields(science)
+            if option.name not in _LATER_OPTIONS or getattr(science, option.name) != option.default
+        )
+        self._key = f"{molecule.inline()} {molecule.charge} {molecule.spin} Options({named})"
 
     def read(self) -> Progress | None:
         if not (self._path and os.path.exists(self._path)):
@@ -43,11 +54,10 @@ class Checkpoint:
                     "another file"
                 )
             return None
-        if stored["femhf"] != __version__:  # its rungs may come from other meshes
-            return None
-        return Progress(
-            wavefunction, [Rung(**rung) for rung in stored["rungs"]], stored["warnings"]
-        )
+        if stored.get("revision", 1) != FAMILIES[wavefunction.space.solver].revision:
+            return None  # its rungs come from other meshes
+        rungs = [Rung(**rung) for rung in stored["rungs"]]
+        return Progress(wavefunction, rungs, stored["warnings"], stored.get("stable"))
 
     @property
     def wanted(self) -> bool:
@@ -58,6 +68,8 @@ class Checkpoint:
         stored = {
             "calculation": self._key,
             "femhf": __version__,
+            "revision": FAMILIES[progress.wavefunction.space.solver].revision,
+            "stable": progress.stable,
             "rungs": [asdict(rung) for rung in progress.rungs],
             "warnings": progress.warnings,
         }

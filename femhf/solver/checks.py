@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from femhf.errors import InputError, unknown_choice
-from femhf.options import CHOICES, Options
+from femhf.options import CHOICES, HIGHEST_LEVEL, Options
+from femhf.solver.families import FAMILIES, families_allowed
 
 _RANGES = {
     "alpha": (0.1, 2),
@@ -20,12 +21,12 @@ _RANGES = {
     "inner": (0.5, 1000),
     "max_iterations": (1, 100_000),
     "memory": (1, 1e9),
+    "level": (0, HIGHEST_LEVEL),
 }
-_WHOLE = ("p", "max_iterations")
+_WHOLE = ("p", "max_iterations", "level")
 _TEXTS = ("mesh_like", "occupation", "save", "checkpoint")
-_SWITCHES = ("break_symmetry", "symmetry", "forces")
+_SWITCHES = ("break_symmetry", "symmetry", "forces", "stability")
 _MESH_KEYS = ("p", "xmax", "inner", "mesh_like")
-_ELEMENT_COUNTS = {"radial": 1, "diatomic": 2, "numerov": 1}
 _STRONGEST_FIELD = 0.2
 
 
@@ -57,7 +58,8 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         counts = _listed(values["elements"])
         values["elements"] = tuple(_number("elements", n, 1, 1e7, whole=True) for n in counts)
         if values.get("solver", "auto") == "auto" and "h" not in values:
-            values["solver"] = "radial" if len(counts) == 1 else "diatomic"
+            takers = (n for n, kind in FAMILIES.items() if kind.element_counts == len(counts))
+            values["solver"] = next(takers, "auto")
     options = Options(**values)
     _check_combination(options)
     for target in (options.save, options.checkpoint):
@@ -92,32 +94,47 @@ def _number(name: str, value: object, low: float, high: float, whole: bool = Fal
 
 def _check_combination(options: Options) -> None:
     solver, has_h = options.solver, options.h is not None
+    family = FAMILIES.get(solver) or families_allowed(options)[0]
+    numerov = solver == "numerov"
+    takes = ("elements", "xmax") if numerov else family.mesh_options
+    has_mesh = has_h or options.elements is not None
     braun = options.scheme == "braun2014"
     stray = [name for name in _MESH_KEYS if getattr(options, name) is not None]
     conflicts = {
         "alpha belongs to the method xalpha": options.alpha and options.method != "xalpha",
-        "give either a precision or a mesh (h or elements), not both": (
+        "give either a precision or a mesh (h, elements or level), not both": (
             options.precision and options.single_mesh
+        ),
+        "give either a level or a mesh (h or elements), not both": (
+            options.level is not None and has_mesh
         ),
         "give either h (3d solver) or elements (the other solvers)": has_h and options.elements,
         f"h sets a mesh of the 3d solver; the {solver} solver takes elements": (
-            has_h and solver not in ("auto", "3d")
+            has_h and "h" not in takes
         ),
         "elements takes one count for the radial and numerov solvers, and two for the diatomic": (
-            options.elements is not None and len(options.elements) != _ELEMENT_COUNTS.get(solver)
+            options.elements is not None
+            and (
+                solver == "auto"
+                or len(options.elements) != (1 if numerov else family.element_counts)
+            )
         ),
-        f"{' and '.join(stray)} can only be set together with h or elements; a precision run "
-        "chooses its own meshes": stray and not options.single_mesh and solver != "numerov",
+        f"{' and '.join(stray)} can only be set together with h or elements; a precision or a "
+        "level chooses its own meshes": stray and not has_mesh and not numerov,
         "the graded mesh needs h = 1/n, such as 0.5": (
             options.mesh == "graded"
             and (options.h is None or abs(round(1 / options.h) * options.h - 1) > 0.01)
         ),
-        "inner belongs to the meshes of the 3d solver": options.inner and not has_h,
+        "the graded mesh belongs to the 3d solver": options.mesh == "graded"
+        and "mesh" not in takes,
+        "inner belongs to the meshes of the 3d solver": options.inner and "inner" not in takes,
         "inner must be less than xmax": options.inner and options.inner >= (options.xmax or 24),
-        "mesh_like belongs to the meshes of the 3d solver": options.mesh_like and not has_h,
+        "mesh_like belongs to the meshes of the 3d solver": options.mesh_like
+        and "mesh_like" not in takes,
         "the scheme braun2014 runs on one quadratic mesh: give h": (
             braun and (not has_h or options.mesh != "quadratic")
         ),
+        "the scheme braun2014 belongs to the 3d solver": braun and "mesh" not in takes,
         "the scheme braun2014 has only the method hf, and no forces": (
             braun and (options.method != "hf" or options.forces)
         ),

@@ -1,24 +1,20 @@
 """Climb a family of meshes, each solution starting the next, until the uncertainty is met."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import ceil, log
 from time import process_time
 
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import transferred
 from femhf.solver.box import Tail
-from femhf.solver.problem import Problem
-from femhf.solver.resources import Estimate, estimate_cost, memory_limit
-from femhf.solver.uncertainty import LEAST_RUNGS, Rung, measured_scales, mesh_error
+from femhf.solver.problem import MESH_SHARE, Problem
+from femhf.solver.resources import memory_limit
 from femhf.spaces.base import Space
+from femhf.spaces.rungs import Rung, measured_scales
 
-# The factor in the error from one rung to the next. A short step is lost in the noise; a long one
-# leans too much on the expected errors.
-_SHORTEST_STEP, _LONGEST_STEP = 5.0, 20.0
-_BOX_SHARE = 0.02  # of the precision
-_MESH_SHARE = 0.55  # aimed at; a near miss would cost a whole further rung
-_MOST_RUNGS = 12
+LEAST_STEP = 2.5  # in the error, if memory allows no more; a shorter one would measure nothing
+_MOST_RUNGS = 12  # more than any family has between its coarsest mesh and rounding
 _UNBOUND_PRECISION = 1e-3  # enough to show a state that depends on the box anyway
 
 
@@ -33,7 +29,7 @@ class Ladder:
     def climb(self, start: list[Solution], on_rung: Callable[[Solution], None]) -> Solution:
         """`start` holds the solution of the last rung, and is emptied so that it can be freed."""
         solution = start.pop()
-        tolerance = final_tolerance(self.problem)
+        tolerance = self.problem.final_tolerance
         while True:
             tail = Tail.of(solution.state)
             self.budget = self._budget(solution, tail)
@@ -50,50 +46,40 @@ class Ladder:
             del solution
             blocks = transferred(blocks, space, finer)
             del space
-            loose = max(0.02 * self._scale() * expected, tolerance)
+            loose = max(self.problem.family.passing_tolerance(self._scale() * expected), tolerance)
             goal = tolerance if looks_final else loose
             solution = converge(finer, self.problem.model, blocks, goal, self.settings, softness)
-            self.add(solution, margin, expected, process_time() - started)
+            self.rungs.append(
+                self.problem.rung(solution, margin, expected, process_time() - started)
+            )
         if solution.error > tolerance:
             del solution
             solution = converge(
                 space, self.problem.model, blocks, tolerance, self.settings, softness
             )
             last = self.rungs.pop()
-            self.add(solution, last.margin, last.expected, last.cpu_seconds, last.iterations)
+            again = self.problem.rung(solution, last.margin, last.expected, last.cpu_seconds)
+            self.rungs.append(replace(again, iterations=last.iterations + again.iterations))
             self.budget = self._budget(solution, tail)
         return solution
-
-    def add(
-        self, solution: Solution, margin: float, expected: float, seconds: float, earlier: int = 0
-    ) -> None:
-        self.rungs.append(rung_of(solution, margin, expected, seconds, earlier))
 
     def _scale(self) -> float:
         return max(measured_scales(self.rungs), default=self.problem.family.typical_scale) or 1e-9
 
     def _budget(self, solution: Solution, tail: Tail) -> dict[str, float]:
-        state = solution.state
-        return {
-            "mesh": mesh_error(self.rungs, self.problem.family.safety),
-            "box": tail.error(state.space.margin),
-            "exterior": state.space.kernel_error * self.problem.molecule.electrons / 2,
-            "scf": solution.error,
-            "geometry": self.problem.geometry_error,
-            "rounding": state.rounding_error,
-        }
+        mesh = self.problem.family.mesh_error(self.rungs)
+        return {"mesh": mesh, **self.rungs[-1].parts, **side_errors(self.problem, solution, tail)}
 
     def _next_step(self, tail: Tail) -> tuple[Space, float, float, bool] | None:
         """The next mesh with its margin and expected error, and whether it should be the last."""
         problem, last, budget = self.problem, self.rungs[-1], self.budget
-        precision, margin = problem.precision, last.margin
+        family, precision, margin = problem.family, problem.precision, last.margin
         if not tail.bound:
             if last.expected <= _UNBOUND_PRECISION:
                 return None
             precision = max(precision, _UNBOUND_PRECISION)
         else:
-            # In one and two dimensions a wide box is free, and it helps the orbital energies.
-            allowance = _BOX_SHARE * (precision if problem.solver == "3d" else min(precision, 1e-7))
+            allowance = family.box_allowance(precision)
             margin = tail.margin_for(allowance)
             if budget["box"] < 5 * allowance and margin > 0.75 * last.margin:
                 margin = last.margin  # then each mesh contains the one before
@@ -101,28 +87,41 @@ class Ladder:
             floor = budget["rounding"] + budget["geometry"] + tail.error(margin)
             precision = max(precision, 1.2 * floor)
             total = (
-                sum(budget.values()) - budget["scf"] + min(budget["scf"], final_tolerance(problem))
+                sum(budget.values()) - budget["scf"] + min(budget["scf"], problem.final_tolerance)
             )
-            if len(self.rungs) >= LEAST_RUNGS and total <= precision:
+            if len(self.rungs) >= family.least_rungs and total <= precision:
                 return None
-        wanted = _MESH_SHARE * precision / (problem.family.safety * self._scale())
+        wanted = MESH_SHARE * precision / (family.safety * self._scale())
         steps = max(
-            ceil(log(last.expected / wanted, _LONGEST_STEP)), LEAST_RUNGS - len(self.rungs), 1
+            ceil(log(last.expected / wanted, family.longest_step)),
+            family.least_rungs - len(self.rungs),
+            1,
         )
-        factor = max((last.expected / wanted) ** (1 / steps), _SHORTEST_STEP)
+        factor = max((last.expected / wanted) ** (1 / steps), family.shortest_step)
         limit = memory_limit(problem.options.memory)
-        for attempt in (factor, _SHORTEST_STEP, 2.5):
-            space, expected = problem.family.mesh(margin, last.expected / attempt)
+        for attempt in (factor, family.shortest_step, LEAST_STEP):
+            space, expected = family.mesh(margin, last.expected / attempt)
             if expected > last.expected / 2 or len(self.rungs) >= _MOST_RUNGS:
                 self.warnings.append("the solver has no finer mesh")
                 return None
-            if (cost := cost_of(problem, space)).memory_mb <= limit:
+            if (cost := problem.cost(space)).memory_mb <= limit:
                 return space, margin, expected, steps == 1
         self.warnings.append(
             f"the next mesh needs about {cost.memory_mb:,.0f} MB of memory, and {limit:,.0f} MB "
             "are at hand"
         )
         return None
+
+
+def side_errors(problem: Problem, solution: Solution, tail: Tail) -> dict[str, float]:
+    """The parts of the budget that do not come from the discretisation."""
+    state = solution.state
+    return {
+        "box": tail.error(state.space.margin),
+        "scf": solution.error,
+        "geometry": problem.geometry_error,
+        "rounding": state.rounding_error,
+    }
 
 
 def rung_of(
@@ -141,25 +140,3 @@ def rung_of(
         iterations=earlier + len(solution.history),
         cpu_seconds=seconds,
     )
-
-
-def cost_of(problem: Problem, space: Space) -> Estimate:
-    return estimate_cost(space, list(problem.electrons.values()), problem.options)
-
-
-def last_mesh(problem: Problem) -> Space:
-    """Where the ladder should end, before anything is known of the solution."""
-    family = problem.family
-    error = _MESH_SHARE * problem.precision / (family.safety * family.typical_scale)
-    return family.mesh(problem.first_margin, min(error, family.coarse_error / _SHORTEST_STEP**2))[0]
-
-
-def final_tolerance(problem: Problem) -> float:
-    """Hartree. Properties are of first order in the orbitals' error, and the energy of second."""
-    options = problem.options
-    if problem.solver != "3d":
-        return 1e-17 if options.single_mesh else min(max(problem.precision**2, 1e-18), 1e-12)
-    tolerance = 1e-9 if options.single_mesh else 1e-3 * problem.precision
-    if any(problem.model.field):
-        return min(tolerance, 1e-12)
-    return min(tolerance, 2e-10) if options.forces else tolerance

@@ -1,7 +1,9 @@
-"""A molecule as one solver sees it: placed in the mesh's frame, with its symmetry."""
+"""A molecule as one solver sees it, and the choice among the solvers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,35 +11,48 @@ from femhf.arrays import Array
 from femhf.errors import InputError
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.shells import atomic_shells
-from femhf.molecule.symmetry import Frame, cheapest_frame, frame_along, heaviest_centre, place
+from femhf.molecule.symmetry import Frame
 from femhf.options import DEFAULT_PRECISION, Options
 from femhf.scf.fock import Model
-from femhf.solver.resources import check_molecule_size
-from femhf.spaces.base import Nuclei
-from femhf.spaces.cartesian.family import CartesianFamily
-from femhf.spaces.family import Family
-from femhf.spaces.radial.family import RadialFamily
-from femhf.spaces.spheroidal.family import DiatomicFamily
+from femhf.scf.iterate import Solution
+from femhf.scf.updates import history_depth
+from femhf.solver.families import FamilyClass, families_allowed
+from femhf.solver.resources import memory_limit
+from femhf.spaces.base import Nuclei, Space
+from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of, real_nuclei
+from femhf.spaces.rungs import Rung
 
-_FAMILIES: dict[str, type[Family]] = {
-    "radial": RadialFamily,
-    "diatomic": DiatomicFamily,
-    "3d": CartesianFamily,
-}
+__all__ = ["MESH_SHARE", "Problem", "pose", "problems_to_try", "real_nuclei"]
+
+MESH_SHARE = 0.55  # of the precision, aimed at; a near miss would cost a whole further rung
 _DEFAULT_ALPHA = 0.7
-_LARGEST_EXTENT = 250  # bohr
-_GHOST_DISTANCE = 1.0  # bohr, to the empty centre that puts an atom into spheroidal coordinates
+_INTERPRETER_MB, _START_SECONDS = 60, 0.5
+_SINGLE_MESH_PRECISION = 1e-6  # the SCF on a mesh that the user chose is converged as for this
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     molecule: Molecule
     options: Options
-    solver: str
-    frame: Frame
-    nuclei: Nuclei
-    mirrors: tuple[bool, ...]
-    displacements: Array  # per nucleus, by how much symmetrising moved it
+    kind: FamilyClass
+    layout: Layout
+
+    @property
+    def solver(self) -> str:
+        return self.kind.name
+
+    @property
+    def frame(self) -> Frame:
+        return self.layout.frame
+
+    @property
+    def nuclei(self) -> Nuclei:
+        return self.layout.nuclei
+
+    @property
+    def may_hand_on(self) -> bool:
+        """Whether a solver with less symmetry may follow, if the ground state needs it."""
+        return self.kind.shape is not None and len(families_allowed(self.options)) > 1
 
     @property
     def precision(self) -> float:
@@ -47,8 +62,8 @@ class Problem:
     def model(self) -> Model:
         options = self.options
         alpha = (options.alpha or _DEFAULT_ALPHA) if options.method == "xalpha" else 2 / 3
-        field = self.frame.rotation @ _field(options)
-        field[np.array(self.mirrors) | (np.arange(3) < 2 * (self.solver != "3d"))] = 0
+        field = self.frame.rotation @ field_of(options)
+        field[np.array(self.layout.mirrors)] = 0
         return Model(options.method, alpha, tuple(field.tolist()))
 
     @cached_property
@@ -60,22 +75,77 @@ class Problem:
         return {"alpha": (total + unpaired) // 2, "beta": (total - unpaired) // 2}
 
     @cached_property
-    def family(self) -> Family:
-        accuracy = 3e-6 if self.options.single_mesh else min(self.precision / 4, 1e-4)
+    def family(self) -> Family[Any]:
+        if self.options.level is not None:
+            accuracy = 1e-4 / 6 ** max(self.options.level - 1, 0)
+        else:
+            accuracy = 3e-6 if self.options.single_mesh else min(self.precision / 4, 1e-4)
         # ρ^(4/3) has branch points close to the real axis, between an atom's shells.
         oversampling = 1.0 if self.options.method == "hf" else 1.7
-        return _FAMILIES[self.solver](self.nuclei, self.mirrors, accuracy, oversampling)
+        return self.kind(self.nuclei, self.layout.mirrors, accuracy, oversampling)
 
     @cached_property
     def first_margin(self) -> float:
-        """A box to find the highest orbital in; that then sets the real one."""
+        """A box to find the highest orbital in; that then sets the real one.
+
+        It spans five radii of Slater's outermost shell and 8 bohr more. An anion's last electron,
+        or one in an excited shell, reaches further; in a field it would escape beyond ε/F.
+        """
         outermost = (atomic_shells(number)[-1] for number in self.molecule.numbers if number)
         margin = 8 + 5 * max(shell.n / shell.exponent for shell in outermost)
         if self.molecule.charge < 0 or self.molecule.spin >= sum(self.molecule.numbers) > 1:
             margin += 12
-        if strength := float(np.linalg.norm(self.model.field)):
+        if strength := float(np.linalg.norm(field_of(self.options))):
             margin = min(margin, max(0.2 / strength, 5.0))
         return float(np.ceil(margin))
+
+    @cached_property
+    def final_mesh(self) -> tuple[Space, float]:
+        """The mesh that was asked for, or where the ladder should end, and its expected error."""
+        family, options = self.family, self.options
+        if options.level is not None:
+            return family.level(options.level, self.first_margin)
+        error = MESH_SHARE * self.precision / (family.safety * family.typical_scale)
+        least_gain = family.shortest_step ** (family.least_rungs - 1)
+        return family.mesh(self.first_margin, min(error, family.coarse_error / least_gain))
+
+    @property
+    def final_tolerance(self) -> float:
+        """Of the SCF, in hartree."""
+        precision = _SINGLE_MESH_PRECISION if self.options.single_mesh else self.precision
+        if self.options.level is not None:  # in differences a tenth of the mesh's error is left
+            precision = self.family.typical_scale * self.final_mesh[1] / 2
+        return self.family.final_tolerance(precision, self.options)
+
+    def cost(self, space: Space) -> CostEstimate:
+        options = self.options
+        workload = Workload(
+            list(self.electrons.values()),
+            exact_exchange=options.method == "hf",
+            forces=options.forces,
+            iterations=80 if options.iteration == "plain" else 10,
+            history_depth=history_depth,
+        )
+        own = self.family.cost(space, workload)
+        return CostEstimate(
+            own.memory_mb + _INTERPRETER_MB, own.seconds + _START_SECONDS, own.n_dof
+        )
+
+    def rung(self, solution: Solution, margin: float, expected: float, seconds: float) -> Rung:
+        state, space = solution.state, solution.state.space
+        return Rung(
+            energy=state.energy,
+            expected=expected,
+            noise=solution.error + state.rounding_error,
+            softness=solution.softness,
+            margin=margin,
+            p=self.family.order(space),
+            xmax=space.extent,
+            n_dof=space.n_dof,
+            iterations=len(solution.history),
+            cpu_seconds=seconds,
+            parts=self.family.error_parts(space, state.field.density),
+        )
 
     @cached_property
     def nuclear_repulsion(self) -> float:
@@ -85,7 +155,7 @@ class Problem:
     def geometry_error(self) -> float:
         """Of symmetrising. It is of second order, as the gradient has the symmetry."""
         stiffness = 2 + 4 * self._couplings(3).sum(axis=1)
-        return float(stiffness @ self.displacements**2)
+        return float(stiffness @ self.layout.displacements**2)
 
     def _couplings(self, power: int) -> Array:
         charges, positions = self.nuclei.charges, self.nuclei.positions
@@ -94,98 +164,46 @@ class Problem:
         return np.asarray(np.outer(charges, charges) / distances**power)
 
 
-def solvers_to_try(molecule: Molecule, options: Options) -> list[str]:
-    """Cheapest first. A solver hands on if the ground state lacks its symmetry."""
-    if options.h is not None:
-        return ["3d"]
-    charges, positions = real_nuclei(molecule)
-    field = _field(options)
-    obstacles = {"3d": ""}
-    if len(charges) > 2:
-        obstacles["diatomic"] = f"has at most two nuclei, and there are {len(charges)}"
-    elif len(charges) == 2 and _across(field, positions[1] - positions[0]):
-        obstacles["diatomic"] = "takes a field only along the bond"
-    if len(charges) > 1:
-        obstacles["radial"] = f"has one nucleus, and there are {len(charges)}"
-    elif field.any() or options.break_symmetry:
-        obstacles["radial"] = (
-            "keeps the atom spherical, which a field or a broken symmetry does not"
-        )
-    if options.solver == "auto":
-        return [solver for solver in _FAMILIES if not obstacles.get(solver)]
-    if obstacle := obstacles.get(options.solver):
-        raise InputError(f"the {options.solver} solver {obstacle}; use --solver auto")
-    return [options.solver]
-
-
 def pose(
-    molecule: Molecule, options: Options, solver: str, like: Molecule | None = None
+    molecule: Molecule, options: Options, kind: FamilyClass, like: Molecule | None = None
 ) -> Problem:
-    """With `like`, a 3D mesh is turned as it would be for that geometry."""
-    charges, positions = real_nuclei(molecule)
-    field = _field(options)
-    use_mirrors = options.symmetry and not options.break_symmetry
-    if solver == "radial":
-        nuclei = Nuclei(charges, np.zeros((1, 3)))
-        frame = Frame(positions[0], np.eye(3))
-        return Problem(molecule, options, solver, frame, nuclei, (True,) * 3, np.zeros(1))
-    if solver == "diatomic":
-        charges, ends = _two_centres(molecule, field)
-        half = np.linalg.norm(ends[1] - ends[0]) / 2
-        nuclei = Nuclei(charges, np.array([[0, 0, -half], [0, 0, half]]))
-        frame = frame_along(ends.mean(axis=0), ends[1] - ends[0])
-        mirrors = (True, True, bool(use_mirrors and charges[0] == charges[1] and not field.any()))
-        return Problem(molecule, options, solver, frame, nuclei, mirrors, np.zeros(2))
+    return Problem(molecule, options, kind, kind.layout(molecule, options, like))
 
-    check_molecule_size(molecule, options.memory)
-    if (extent := np.ptp(positions, axis=0).max()) > _LARGEST_EXTENT:
-        raise InputError(
-            f"the geometry spans {extent:,.0f} bohr, and the 3d solver takes {_LARGEST_EXTENT} at "
-            "most; check the unit, or solve the fragments apart"
+
+def problems_to_try(
+    molecule: Molecule, options: Options, like: Molecule | None = None
+) -> Iterator[Problem]:
+    """Those with a symmetry first, each handing on if the ground state lacks it. Then one other."""
+    allowed = families_allowed(options)
+    obstacles = {kind: _obstacle(kind, molecule, options) for kind in allowed}
+    able = [kind for kind in allowed if not obstacles[kind]]
+    yield from (pose(molecule, options, kind, like) for kind in able if kind.shape)
+    general = [pose(molecule, options, kind, like) for kind in able if not kind.shape]
+    if len(general) > 1 and options.level is None:
+        general.sort(key=_expense)
+    if not general:
+        named = [kind for kind in allowed if not kind.shape] or allowed
+        causes = "; ".join(f"the {kind.name} solver {obstacles[kind]}" for kind in named)
+        raise InputError(causes + ("; use --solver auto" if named[0].shape else ""))
+    yield general[0]
+
+
+def _obstacle(kind: FamilyClass, molecule: Molecule, options: Options) -> str | None:
+    if obstacle := kind.obstacle(molecule, options):
+        return obstacle
+    if (memory := kind.least_memory_mb(molecule)) and memory > memory_limit(options.memory):
+        return (
+            f"needs more than {memory:,.0f} MB of memory for {len(molecule.numbers):,} atoms with "
+            f"{molecule.electrons:,} electrons, and {memory_limit(options.memory):,.0f} MB are at "
+            "hand, so give it more or take a fragment"
         )
-    tolerance = _symmetry_tolerance(options, len(charges))
-    if options.h is not None and options.mesh == "quadratic":
-        rotation = np.eye(3)  # the paper's meshes depend on the orientation
-    else:
-        rotation = cheapest_frame(*real_nuclei(like or molecule), field, tolerance).rotation
-    frame = Frame(heaviest_centre(charges, positions), rotation)
-    placed = place(charges, positions, field, frame, tolerance if use_mirrors else -1)
-    moved = np.linalg.norm(placed.positions - frame.to_mesh(positions), axis=1)
-    nuclei = Nuclei(charges, placed.positions)
-    return Problem(molecule, options, solver, frame, nuclei, placed.mirrors, moved)
+    return None
 
 
-def real_nuclei(molecule: Molecule) -> tuple[Array, Array]:
-    """Ghost atoms are left out: finite elements have no basis functions for them to carry."""
-    charges = np.array(molecule.numbers, dtype=float)
-    return charges[charges > 0], molecule.positions[charges > 0]
-
-
-def _field(options: Options) -> Array:
-    return np.array(options.field or (0.0, 0.0, 0.0))
-
-
-def _across(field: Array, direction: Array) -> bool:
-    sine = np.linalg.norm(np.cross(field, direction)) / np.linalg.norm(direction)
-    return bool(sine > 1e-9 * np.linalg.norm(field))
-
-
-def _two_centres(molecule: Molecule, field: Array) -> tuple[Array, Array]:
-    charges, positions = real_nuclei(molecule)
-    if len(charges) == 2:
-        return charges, positions
-    given = molecule.positions
-    if len(given) == 2 and not _across(field, given[1] - given[0]):
-        return np.array(molecule.numbers, dtype=float), given
-    along = field / np.linalg.norm(field) if field.any() else np.eye(3)[2]
-    ends = np.array([positions[0], positions[0] + _GHOST_DISTANCE * along])
-    return np.array([charges[0], 0.0]), ends
-
-
-def _symmetry_tolerance(options: Options, atoms: int) -> float:
-    """Bohr. Forces feel a displacement in first order, and one mesh has no budget to put it in."""
-    if options.forces:
-        return 1e-6
-    if options.single_mesh:
-        return 2e-5
-    return float(min(np.sqrt(0.03 * (options.precision or DEFAULT_PRECISION) / atoms), 3e-4))
+def _expense(problem: Problem) -> tuple[bool, float, float]:
+    """First a solver whose meshes reach the precision, then one that fits, then the faster."""
+    family = problem.family
+    space, expected = problem.final_mesh
+    cost = problem.cost(space)
+    falls_short = family.safety * family.typical_scale * expected > problem.precision
+    return falls_short, max(cost.memory_mb - memory_limit(problem.options.memory), 0), cost.seconds

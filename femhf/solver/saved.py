@@ -3,35 +3,28 @@
 import json
 import zipfile
 import zlib
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 
 from femhf.errors import InputError
-from femhf.fem.axis import Axis
-from femhf.fem.element import Element
 from femhf.io.storage import atomic_path
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.symmetry import Frame
 from femhf.scf.orbitals import Block
+from femhf.solver.families import FAMILIES
 from femhf.solver.wavefunction import Wavefunction
-from femhf.spaces.base import Nuclei, Space
-from femhf.spaces.cartesian.space import CartesianSpace
-from femhf.spaces.radial.space import RadialSpace
-from femhf.spaces.spheroidal.space import SpheroidalSpace
+from femhf.spaces.base import Nuclei
 
 FORMAT = "femhf orbitals"
 FORMAT_VERSION = 1
-_SPACES: dict[str, type[Space]] = {
-    kind.solver: kind for kind in (CartesianSpace, SpheroidalSpace, RadialSpace)
-}
 _DAMAGE = (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
 def write_run(path: str, wavefunction: Wavefunction, extras: dict[str, Any]) -> None:
     """`extras` go into the header as they are."""
     space, molecule = wavefunction.space, wavefunction.molecule
+    family = FAMILIES[space.solver]
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -44,10 +37,7 @@ def write_run(path: str, wavefunction: Wavefunction, extras: dict[str, Any]) -> 
         "origin": wavefunction.frame.origin.tolist(),
         "rotation": wavefunction.frame.rotation.tolist(),
         "centres": np.c_[space.nuclei.charges, space.nuclei.positions].tolist(),
-        "axes": [
-            {"mirrored": axis.mirrored, "elements": [astuple(e) for e in axis.elements]}
-            for axis in space.axes
-        ],
+        **family.store(space),
         "blocks": [
             {"spin": block.spin, "label": block.label, "energies": energies.tolist()}
             for block, energies in zip(wavefunction.blocks, wavefunction.energies, strict=True)
@@ -55,7 +45,9 @@ def write_run(path: str, wavefunction: Wavefunction, extras: dict[str, Any]) -> 
         **extras,
     }
     arrays: dict[str, Any] = {
-        f"block_{index}": np.array([space.to_nodal(block.label, v) for v in block.vectors])
+        f"block_{index}": np.array(
+            [family.stored_orbital(space, block.label, v) for v in block.vectors]
+        )
         for index, block in enumerate(wavefunction.blocks)
     }
     with atomic_path(path) as scratch, scratch.open("wb") as file:
@@ -86,16 +78,15 @@ def read_run(path: str) -> tuple[Wavefunction, dict[str, Any]]:
 
 
 def _wavefunction(header: dict[str, Any], archive: Any) -> Wavefunction:
-    axes = [
-        Axis(tuple(Element(*element) for element in axis["elements"]), axis["mirrored"])
-        for axis in header["axes"]
-    ]
+    family = FAMILIES[header["solver"]]
     centres = np.array(header["centres"])
-    space = _SPACES[header["solver"]](axes, Nuclei(centres[:, 0], centres[:, 1:]))
+    space = family.restore(header, Nuclei(centres[:, 0], centres[:, 1:]))
     blocks = []
     for index, block in enumerate(header["blocks"]):
         label = tuple(block["label"])
-        vectors = np.array([space.from_nodal(label, nodal) for nodal in archive[f"block_{index}"]])
+        vectors = np.array(
+            [family.restored_orbital(space, label, row) for row in archive[f"block_{index}"]]
+        )
         if not np.isfinite(vectors).all():
             raise ValueError("not finite")
         blocks.append(Block(block["spin"], label, vectors))

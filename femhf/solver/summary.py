@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from math import prod
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from femhf.result import Result
 from femhf.scf.iterate import Solution
 from femhf.scf.state import State
 from femhf.solver.problem import Problem
-from femhf.solver.uncertainty import Rung
 from femhf.solver.wavefunction import Wavefunction
+from femhf.spaces.rungs import Rung
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,13 @@ class Outcome:
     rungs: Sequence[Rung]
     converged: bool
     warnings: list[str]
-    budget: dict[str, float] = field(default_factory=dict)  # empty if no uncertainty is claimed
+    budget: dict[str, float] = field(default_factory=dict)
+    stable: bool | None = None
+
+    @property
+    def uncertainty(self) -> float | None:
+        """None unless the mesh's own error has been measured."""
+        return sum(self.budget.values()) if "mesh" in self.budget else None
 
 
 def wavefunction_of(problem: Problem, state: State) -> Wavefunction:
@@ -61,10 +66,9 @@ def summarise(outcome: Outcome) -> Result:
         forces = np.zeros_like(molecule.positions)
         on_centres = nuclear_forces(state, problem.nuclear_repulsion) @ frame.rotation
         forces[np.array(molecule.numbers) > 0] = on_centres[nuclei.charges > 0]
-    family = options.mesh if options.h else "equidistant" if options.elements else "adapted"
     return Result(
         energy=energy,
-        uncertainty=sum(outcome.budget.values()) if outcome.budget else None,
+        uncertainty=outcome.uncertainty,
         converged=outcome.converged,
         solver=problem.solver,
         n_dof=space.n_dof,
@@ -81,17 +85,10 @@ def summarise(outcome: Outcome) -> Result:
         virial_ratio=1 - energy / terms["kinetic"],
         s_squared=spin_squared(space, state.blocks),
         quadrupole=quadrupole.tolist(),
-        multipoles=axial_multipoles(space, density) if problem.solver == "diatomic" else None,
+        multipoles=axial_multipoles(space, density) if problem.kind.axial else None,
         density_at_nuclei=at_nuclei.tolist(),
         forces=None if forces is None else forces.tolist(),
-        mesh={
-            "family": "geometric" if problem.solver == "radial" else family,
-            "p": outcome.rungs[-1].p,
-            "xmax": space.extent,
-            "elements": [len(axis.elements) for axis in space.axes],
-            "vertices": [axis.vertices for axis in space.axes],
-            "points": prod(axis.n_nodes for axis in space.axes),
-        },
+        mesh=problem.family.describe(space, options),
         history=[row | {"energy": row["energy"] + offset} for row in outcome.solution.history],
         ladder=[
             {key: getattr(rung, key) for key in ("p", "xmax", "n_dof", "iterations", "cpu_seconds")}
@@ -102,5 +99,6 @@ def summarise(outcome: Outcome) -> Result:
         cpu_seconds=0.0,
         wall_seconds=0.0,
         peak_memory_mb=0.0,
+        stable=outcome.stable,
         _wavefunction=wavefunction,
     )

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from femhf.solver.uncertainty import Rung, mesh_error
 from femhf.spaces.cartesian.family import CartesianFamily
+from femhf.spaces.rungs import Rung, mesh_error
 
 
 def stated(errors):

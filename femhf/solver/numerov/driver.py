@@ -102,6 +102,7 @@ def _check(molecule: Molecule, options: Options) -> None:
             "use --solver auto"
         )
     refused = [name for name in _UNSUPPORTED if getattr(options, name) not in (None, False)]
+    refused += ["level"] * (options.level is not None)
     refused += [f"method {options.method}"] * (options.method != "hf")
     refused += [f"scheme {options.scheme}"] * (options.scheme != "spectral")
     refused += ["field"] * (options.field is not None and any(options.field))

@@ -2,27 +2,69 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.axis import Axis
-from femhf.spaces.base import Space, remembered
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.symmetry import Frame, cheapest_frame, heaviest_centre, place
+from femhf.options import DEFAULT_PRECISION, Options
+from femhf.spaces.base import Nuclei, Space, remembered
+from femhf.spaces.cartesian.braun import BraunSpace
 from femhf.spaces.cartesian.error_model import HIGHEST_ORDER, element_errors
+from femhf.spaces.cartesian.single_mesh import graded_axes, quadratic_axes
 from femhf.spaces.cartesian.space import CartesianSpace
 from femhf.spaces.cartesian.stretched import stretched_axis
-from femhf.spaces.family import Family
+from femhf.spaces.family import Layout, field_of, real_nuclei
+from femhf.spaces.tensor_family import TensorFamily
+
+_LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap between two nuclei
 
 
-class CartesianFamily(Family):
+class CartesianFamily(TensorFamily):
     """Every element gets the order at which the error model gives it an equal share."""
 
+    name = "3d"
     kind = CartesianSpace
+    mesh_options = ("h", "p", "xmax", "mesh", "inner", "mesh_like")
     safety = 3.0
     typical_scale = 2.0
 
+    @classmethod
+    def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
+        if (extent := np.ptp(real_nuclei(molecule)[1], axis=0).max()) > _LARGEST_EXTENT:
+            return (
+                f"takes {_LARGEST_EXTENT} bohr at most, and the geometry spans {extent:,.0f}; "
+                "check the unit, or solve the fragments apart"
+            )
+        return None
+
+    @classmethod
+    def least_memory_mb(cls, molecule: Molecule) -> float:
+        """Each atom adds to each axis, three mirrors save 8, and an electron takes ten vectors."""
+        atoms = len(molecule.numbers)
+        return 8 * 10 * molecule.electrons * max(1500 * atoms, atoms**3 // 8) / 2**20
+
+    @classmethod
+    def layout(cls, molecule: Molecule, options: Options, like: Molecule | None = None) -> Layout:
+        """With `like`, the mesh is turned as it would be for that geometry."""
+        charges, positions = real_nuclei(molecule)
+        field = field_of(options)
+        tolerance = _symmetry_tolerance(options, len(charges))
+        if options.h is not None and options.mesh == "quadratic":
+            rotation = np.eye(3)  # the paper's meshes depend on the orientation
+        else:
+            rotation = cheapest_frame(*real_nuclei(like or molecule), field, tolerance).rotation
+        frame = Frame(heaviest_centre(charges, positions), rotation)
+        placed = place(charges, positions, field, frame, tolerance if options.use_mirrors else -1)
+        moved = np.linalg.norm(placed.positions - frame.to_mesh(positions), axis=1)
+        return Layout(frame, Nuclei(charges, placed.positions), placed.mirrors, moved)
+
     @cached_property
     def coarse_error(self) -> float:
+        """0.01 Ha for an oxygen atom: mostly in its core, so the valence levels are in order."""
         return float(4e-4 * (self.nuclei.charges**1.5).sum())
 
     @remembered
@@ -58,5 +100,32 @@ class CartesianFamily(Family):
         return self.space_on(axes, expected), expected
 
     def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
+        # The kernel's error counts N/2 times, which keeps it a sixth of the expected error.
         kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
         return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance)
+
+    def single_mesh(self, options: Options, margin: float, like: Self | None) -> Space:
+        build = {"graded": graded_axes, "quadratic": quadratic_axes}[options.mesh]
+        return self.kind(build(self, like or self, options, margin), self.nuclei, self.oversampling)
+
+    def grading(self, options: Options) -> str:
+        return options.mesh if options.h else "adapted"
+
+    def shares_coordinates(self, old: Space) -> bool:
+        mirrors = [axis.mirrored for axis in old.axes]
+        return mirrors == list(self.mirrors) and super().shares_coordinates(old)
+
+
+class BraunFamily(CartesianFamily):
+    """The paper's approximations on the user's mesh; the meshes that lead up to it have none."""
+
+    kind = BraunSpace
+
+
+def _symmetry_tolerance(options: Options, atoms: int) -> float:
+    """Bohr. Forces feel a displacement in first order, and one mesh has no budget to put it in."""
+    if options.forces:
+        return 1e-6
+    if options.single_mesh:
+        return 2e-5
+    return float(min(np.sqrt(0.03 * (options.precision or DEFAULT_PRECISION) / atoms), 3e-4))

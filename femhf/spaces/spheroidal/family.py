@@ -6,15 +6,50 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.axis import Axis
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.symmetry import frame_along
+from femhf.options import Options
 from femhf.spaces.base import Nuclei, Space
-from femhf.spaces.family import UniformOrderFamily
+from femhf.spaces.family import Layout, field_of, real_nuclei
 from femhf.spaces.spheroidal.space import SpheroidalSpace
+from femhf.spaces.tensor_family import UniformOrderFamily
 
-_WIDEST = 0.85  # radians
+# Radians. Elements this wide still gain the family's factor per order in the valence region.
+_WIDEST_IN_MU, _WIDEST_IN_THETA = 0.7, 0.85
+_GHOST_DISTANCE = 1.0  # bohr, to the empty centre that puts an atom into these coordinates
 
 
 class DiatomicFamily(UniformOrderFamily):
+    name = "diatomic"
     kind = SpheroidalSpace
+    shape = "cylindrical"
+    axial = True
+    element_counts = 2
+
+    @classmethod
+    def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
+        charges, positions = real_nuclei(molecule)
+        if len(charges) > 2:
+            return f"has at most two nuclei, and there are {len(charges)}"
+        if len(charges) == 2 and _across(field_of(options), positions[1] - positions[0]):
+            return "takes a field only along the bond"
+        return None
+
+    @classmethod
+    def layout(cls, molecule: Molecule, options: Options, like: Molecule | None = None) -> Layout:
+        field = field_of(options)
+        charges, ends = _two_centres(molecule, field)
+        half = np.linalg.norm(ends[1] - ends[0]) / 2
+        nuclei = Nuclei(charges, np.array([[0, 0, -half], [0, 0, half]]))
+        frame = frame_along(ends.mean(axis=0), ends[1] - ends[0])
+        mirrored = options.use_mirrors and charges[0] == charges[1] and not field.any()
+        return Layout(frame, nuclei, (True, True, bool(mirrored)), np.zeros(2))
+
+    def shares_coordinates(self, old: Space) -> bool:
+        return old.axes[1].mirrored == self.mirrors[2] and super().shares_coordinates(old)
+
+    def grading(self, options: Options) -> str:
+        return "equidistant" if options.elements else "adapted"
 
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
         axes = spheroidal_axes(self.nuclei, margin, self.mirrors[2], order, tuple(elements))
@@ -37,10 +72,27 @@ def spheroidal_axes(
     else:
         # In these angles a 1s orbital is a Gaussian of width 1/√(Z·a).
         lower, upper = 1.6 / np.sqrt(np.maximum(nuclei.charges, 1e-3) * half_distance)
-        mu = _growing(min(lower, upper), outermost, 0.7)
-        below, above = (_growing(width, np.pi / 2, _WIDEST) for width in (lower, upper))
+        mu = _growing(min(lower, upper), outermost, _WIDEST_IN_MU)
+        below, above = (_growing(width, np.pi / 2, _WIDEST_IN_THETA) for width in (lower, upper))
         theta = np.concatenate([below - np.pi / 2, np.pi / 2 - above[-2::-1]])
     return Axis.between(mu, order), Axis.between(theta, order, mirrored)
+
+
+def _across(field: Array, direction: Array) -> bool:
+    sine = np.linalg.norm(np.cross(field, direction)) / np.linalg.norm(direction)
+    return bool(sine > 1e-9 * np.linalg.norm(field))
+
+
+def _two_centres(molecule: Molecule, field: Array) -> tuple[Array, Array]:
+    charges, positions = real_nuclei(molecule)
+    if len(charges) == 2:
+        return charges, positions
+    given = molecule.positions
+    if len(given) == 2 and not _across(field, given[1] - given[0]):
+        return np.array(molecule.numbers, dtype=float), given
+    along = field / np.linalg.norm(field) if field.any() else np.eye(3)[2]
+    ends = np.array([positions[0], positions[0] + _GHOST_DISTANCE * along])
+    return np.array([charges[0], 0.0]), ends
 
 
 def _growing(first: float, length: float, widest: float) -> Array:

@@ -1,0 +1,90 @@
+"""The axes of the one mesh that `h` describes, with the element counts of the family `like`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.errors import InputError
+from femhf.fem.axis import Axis
+from femhf.options import Options
+from femhf.spaces.cartesian.quadratic import (
+    element_counts,
+    outer_vertices,
+    quadratic_vertices,
+    stretches,
+)
+from femhf.spaces.cartesian.stretched import (
+    graded_axis,
+    graded_counts,
+    nuclear_vertices,
+    stretched_axis,
+)
+from femhf.spaces.family import Family
+from femhf.spaces.tensor_family import check_axis_nodes
+
+_PAPER_XMAX, _PAPER_ORDER = 24.0, 4
+_ADVICE = "raise h or lower p"
+_GRADED_ACCURACY = 1e-8  # so strongly stretched that the cusp does not bend the sequence
+
+
+def _same_shape(own: Sequence[Sequence[object]], like: Sequence[Sequence[object]]) -> None:
+    if [len(axis) for axis in own] != [len(axis) for axis in like]:
+        raise InputError("mesh_like must have as many distinct nuclear coordinates on each axis")
+
+
+def graded_axes(
+    family: Family[Any], like: Family[Any], options: Options, margin: float
+) -> list[Axis]:
+    assert options.h is not None
+    order = options.p or _PAPER_ORDER
+    if wall := options.inner or options.xmax:
+        margin = family.clearance("inner" if options.inner else "xmax", wall)
+    own, model = (
+        [
+            stretched_axis(x, p.nuclei.charges, mirrored, margin, _GRADED_ACCURACY, wall_push=0)
+            for x, mirrored in zip(p.nuclei.positions.T, p.mirrors, strict=True)
+        ]
+        for p in (family, like)
+    )
+    counts = [graded_counts(axis, round(1 / options.h)) for axis in model]
+    _same_shape([axis.elements for axis in own], counts)
+    check_axis_nodes([sum(row) * order + 1 for row in counts], _ADVICE)
+    axes = [graded_axis(axis, row, order) for axis, row in zip(own, counts, strict=True)]
+    if not options.inner:
+        return axes
+    steps = (
+        np.array(outer_vertices(options.inner, options.xmax or _PAPER_XMAX, True)) - options.inner
+    )
+    return [_widened(axis, np.append(0, steps), order) for axis in axes]
+
+
+def _widened(axis: Axis, steps: Array, order: int) -> Axis:
+    below = Axis.between(axis.vertices[0] - steps[::-1], order)
+    above = Axis.between(axis.vertices[-1] + steps, order)
+    return Axis(below.elements + axis.elements + above.elements, axis.mirrored)
+
+
+def quadratic_axes(
+    family: Family[Any], like: Family[Any], options: Options, margin: float
+) -> list[Axis]:
+    h, inner = options.h, options.inner
+    assert h is not None
+    xmax, order = options.xmax or _PAPER_XMAX, options.p or _PAPER_ORDER
+    family.clearance("inner" if inner else "xmax", inner or xmax)
+    own, model = (
+        [
+            stretches(nuclear_vertices(coordinates, p.nuclei.charges, mirrored), xmax, inner)
+            for coordinates, mirrored in zip(p.nuclei.positions.T, p.mirrors, strict=True)
+        ]
+        for p in (family, like)
+    )
+    _same_shape(own, model)
+    counts = [element_counts(parts, h) for parts in model]
+    outer = [2 * len(outer_vertices(parts[-1][1], xmax, bool(inner))) for parts in own]
+    check_axis_nodes([int(n) * order + 1 for n in np.add([*map(sum, counts)], outer)], _ADVICE)
+    return [
+        Axis.between(quadratic_vertices(parts, row, h, xmax, inner), order, mirrored)
+        for parts, row, mirrored in zip(own, counts, family.mirrors, strict=True)
+    ]

@@ -1,0 +1,156 @@
+"""What the families of tensor-product meshes share."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
+from math import prod
+from typing import Any, ClassVar, Self
+
+from femhf.arrays import Array
+from femhf.errors import InputError
+from femhf.fem.axis import Axis
+from femhf.fem.element import Element
+from femhf.options import Options
+from femhf.spaces.base import Label, Nuclei, Space
+from femhf.spaces.family import CostEstimate, Family, Workload
+from femhf.threads import thread_count
+
+_FLOPS = 4e10  # per second, of one core over a whole iteration
+_MOST_AXIS_NODES = 2500  # an axis is factorised as a dense matrix
+
+
+class TensorFamily(Family[Space]):
+    kind: ClassVar[type[Space]]
+
+    def rebuilt(self, stored: Space, expected: float) -> Space:
+        return self.space_on(stored.axes, expected)
+
+    def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
+        return self.kind(axes, self.nuclei, self.oversampling)
+
+    def cost(self, space: Space, workload: Workload) -> CostEstimate:
+        """The arrays that an iteration holds are counted, and the GEMMs of its transforms."""
+        points, nodes = [], []
+        for axis in space.axes:
+            share = 2 if axis.mirrored else 1
+            points.append(sum(space.point_counts(axis)) / share)
+            nodes.append(axis.n_nodes / share)
+        orbitals, exact_exchange = workload.orbitals, workload.exact_exchange
+        grid, vector, count = prod(points), prod(nodes), sum(orbitals)
+        labels = 2 ** sum(axis.mirrored for axis in space.axes)
+        pair_grid = grid if space.variational else vector
+        per_orbital = grid + (1.5 * workload.history_depth(int(grid)) + 5) * vector
+        per_orbital += 5 * vector * (len(orbitals) > 1)  # open shells often need the descent
+        per_orbital += exact_exchange * pair_grid * (1 if space.variational else 2)
+        shared = (4 + 3 * thread_count()) * grid + 2.5 * labels * vector
+        shared += workload.forces * (8 + 4 * len(space.nuclei.charges)) * grid
+        matrices = 30 * sum(axis.n_nodes**2 for axis in space.axes)
+        pairs = exact_exchange * sum(n * (n + 1) / 2 for n in orbitals)
+        flops = 4 * sum(nodes) * (1.5 * (pairs + 1) * pair_grid + count * grid)
+        return CostEstimate(
+            8 * (count * per_orbital + shared + matrices) / 2**20,
+            (workload.iterations * flops + 100 * sum(n**3 for n in nodes)) / _FLOPS,
+            space.n_dof,
+        )
+
+    def order(self, space: Space) -> int:
+        return max(order for axis in space.axes for order in axis.orders)
+
+    @abstractmethod
+    def grading(self, options: Options) -> str:
+        """A word for how the elements are spaced."""
+
+    def describe(self, space: Space, options: Options) -> dict[str, Any]:
+        return {
+            "family": self.grading(options),
+            "p": self.order(space),
+            "xmax": space.extent,
+            "elements": [len(axis.elements) for axis in space.axes],
+            "vertices": [axis.vertices for axis in space.axes],
+            "points": prod(axis.n_nodes for axis in space.axes),
+        }
+
+    @classmethod
+    def store(cls, space: Space) -> dict[str, Any]:
+        return {
+            "axes": [
+                {"mirrored": axis.mirrored, "elements": [astuple(e) for e in axis.elements]}
+                for axis in space.axes
+            ]
+        }
+
+    @classmethod
+    def restore(cls, header: Mapping[str, Any], nuclei: Nuclei) -> Space:
+        axes = [
+            Axis(tuple(Element(*element) for element in axis["elements"]), axis["mirrored"])
+            for axis in header["axes"]
+        ]
+        return cls.kind(axes, nuclei)
+
+    @classmethod
+    def stored_orbital(cls, space: Space, label: Label, vector: Array) -> Array:
+        return space.to_nodal(label, vector)
+
+    @classmethod
+    def restored_orbital(cls, space: Space, label: Label, stored: Array) -> Array:
+        return space.from_nodal(label, stored)
+
+
+class UniformOrderFamily(TensorFamily):
+    """One or two dimensions, with smooth solutions on fixed elements: each order gains alike."""
+
+    mesh_options = ("elements", "p", "xmax")
+    # The gain per order varies from 4 to 30 between systems and orders, and a further rung costs
+    # a tenth of a second, so the bar is generous.
+    safety = 50.0
+    typical_scale = 0.01
+    _GAIN = 8.0  # per order, as seen for light atoms
+    # In steps of two, since even and odd orders converge apart. Rounding is reached by 17 or so.
+    _ORDERS = range(5, 25, 2)
+    _SINGLE_ORDER, _SINGLE_MARGIN = 8, 40.0  # enough for a nanohartree, even in an anion's tail
+
+    @abstractmethod
+    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space: ...
+
+    def _expected(self, order: int) -> float:
+        """The energy, and with it the error, grows about as Z²."""
+        return float(3 * (self.nuclei.charges**2).sum() * self._GAIN**-order)
+
+    @property
+    def coarse_error(self) -> float:
+        return self._expected(self._ORDERS[0])
+
+    def mesh(self, margin: float, error: float) -> tuple[Space, float]:
+        order = next((p for p in self._ORDERS if self._expected(p) <= error), self._ORDERS[-1])
+        return self.space(margin, order), self._expected(order)
+
+    def level(self, level: int, margin: float) -> tuple[Space, float]:
+        order = self._ORDERS[level]
+        return self.space(margin * (1 + 0.25 * level), order), self._expected(order)
+
+    def single_mesh(self, options: Options, margin: float, like: Self | None) -> Space:
+        assert options.elements
+        order = options.p or self._SINGLE_ORDER
+        check_axis_nodes(
+            [n * order + 1 for n in options.elements], "take fewer elements or a lower p"
+        )
+        if min(options.elements) * order < 4:
+            raise InputError("elements × p must be at least 4, to hold an orbital")
+        margin = self.clearance("xmax", options.xmax) if options.xmax else self._SINGLE_MARGIN
+        return self.space(margin, order, options.elements)
+
+    def box_allowance(self, precision: float) -> float:
+        """A wide box is free here, and it helps the orbital energies."""
+        return super().box_allowance(min(precision, 1e-7))
+
+    def final_tolerance(self, precision: float, options: Options) -> float:
+        """Iterations are cheap here, so the properties are made as good as the energy."""
+        return 1e-17 if options.single_mesh else min(max(precision**2, 1e-18), 1e-12)
+
+
+def check_axis_nodes(nodes: Sequence[int], advice: str) -> None:
+    if max(nodes) > _MOST_AXIS_NODES:
+        shape = " × ".join(f"{count:,}" for count in nodes)
+        raise InputError(
+            f"this mesh has {shape} nodes, and an axis may have {_MOST_AXIS_NODES:,}; {advice}"
+        )
