@@ -7,11 +7,11 @@ from typing import Any, Never
 
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
+from femhf.machine import peak_memory_mb
 from femhf.result import Result
 from femhf.solver.calculation import Calculation
 from femhf.solver.checkpoint import Checkpoint
 from femhf.solver.checks import checked_options
-from femhf.solver.resources import peak_memory_mb
 from femhf.solver.saved import write_run
 from femhf.solver.summary import summarise
 from femhf.solver.wavefunction import Wavefunction

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -115,3 +116,12 @@ def test_another_calculations_checkpoint_is_kept(tmp_path):
     with pytest.raises(InputError, match="not a checkpoint of this calculation"):
         solve("Be", checkpoint=tmp_path / "run.npz")
     assert (tmp_path / "run.npz").read_bytes() == before
+
+
+def test_a_checkpoint_of_format_1_is_resumed(tmp_path):
+    """The release that introduced the format was stopped after two meshes; never regenerate it."""
+    path = shutil.copy(STORED / "version1_checkpoint.npz", tmp_path)
+    before = [rung["cpu_seconds"] for rung in read_run(path)[1]["checkpoint"]["rungs"]]
+    result = solve("He", solver="3d", precision=1e-5, checkpoint=path)
+    assert [rung["cpu_seconds"] for rung in result.ladder[:2]] == before
+    assert abs(result.energy + 2.861679996) <= result.uncertainty <= 1e-5

@@ -8,12 +8,12 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.errors import InputError, unknown_choice
+from femhf.machine import peak_memory_mb
 from femhf.molecule.molecule import Molecule
 from femhf.options import DEFAULT_PRECISION, Options
 from femhf.result import Result
 from femhf.solver.numerov.iteration import STARTS, Solution, iterate, screened_charge
 from femhf.solver.numerov.shooting import Grid
-from femhf.solver.resources import peak_memory_mb
 
 FEWEST_POINTS, MOST_POINTS = 50, 200_000
 _LADDER = tuple(125 * 2**level + 1 for level in range(1, 11))  # each halves the step
