@@ -18,6 +18,7 @@ class Molecule:
     charge: int = 0
     spin: int = 0  # unpaired electrons
     warnings: tuple[str, ...] = ()
+    broken_symmetry: bool = False  # the source asks for opposed spins on different atoms
 
     @property
     def electrons(self) -> int:
