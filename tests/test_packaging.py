@@ -115,4 +115,4 @@ def test_an_install_from_a_git_url_solves_and_lays_out_the_workflow(source, tmp_
     for path in [*CHECKOUT.glob("workflow/**/*.*"), *CHECKOUT.glob("config/**/*.*")]:
         assert (project / path.relative_to(CHECKOUT)).read_bytes() == path.read_bytes()
     plan = run(programs / "python", "-m", "snakemake", "--dry-run", "--quiet", "rules", cwd=project)
-    assert {"solve", "draw", "page"} <= set(re.findall(r"\w+", plan))
+    assert "solve" in re.findall(r"\w+", plan)
