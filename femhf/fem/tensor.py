@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from math import prod
 
 import numpy as np
 
@@ -19,6 +20,39 @@ def transform(matrices: Sequence[Array], tensor: Array) -> Array:
     tensor = tensor.reshape(-1, third.shape[1]) @ third.T
     tensor = second @ tensor.reshape(first.shape[1], second.shape[1], len(third))
     return np.asarray(first @ tensor.reshape(len(tensor), -1)).reshape(-1, *tensor.shape[1:])
+
+
+def gradient(values: Sequence[Array], slopes: Sequence[Array], tensor: Array) -> list[Array]:
+    """Per axis, `transform` with that axis' slopes for its values. They share the first steps."""
+    plain, derived = tensor.reshape([matrix.shape[1] for matrix in values]), list[Array]()
+    for axis in reversed(range(len(values))):
+        derived = [
+            _along(axis, slopes[axis], plain),
+            *(_along(axis, values[axis], d) for d in derived),
+        ]
+        if axis:
+            plain = _along(axis, values[axis], plain)
+    return derived
+
+
+def gradient_transposed(
+    values: Sequence[Array], slopes: Sequence[Array], plain: Array, derived: Sequence[Array]
+) -> Array:
+    """The transpose of `transform` on `plain`, plus that of `gradient` on `derived`."""
+    for axis, (value, slope) in enumerate(zip(values, slopes, strict=True)):
+        plain = _along(axis, value.T, plain)
+        plain += _along(axis, slope.T, derived[0])
+        derived = [_along(axis, value.T, tensor) for tensor in derived[1:]]
+    return plain
+
+
+def _along(axis: int, matrix: Array, tensor: Array) -> Array:
+    before, after = tensor.shape[:axis], tensor.shape[axis + 1 :]
+    if after:
+        product = matrix @ tensor.reshape(prod(before), matrix.shape[1], -1)
+    else:
+        product = tensor.reshape(-1, matrix.shape[1]) @ matrix.T
+    return np.asarray(product).reshape(*before, len(matrix), *after)
 
 
 def transposed(matrices: Sequence[Array]) -> list[Array]:

@@ -34,7 +34,7 @@ def axial_multipoles(space: Space, density: Array, highest: int = 4) -> list[flo
     polynomials = legendre_values(space.coordinates[2] / radius, highest)
     return [
         0.0
-        if order % 2 and space.axes[1].mirrored
+        if order % 2 and space.mirrors[2]
         else float(np.vdot(space.weights * density, radius**order * polynomials[..., order]))
         for order in range(highest + 1)
     ]

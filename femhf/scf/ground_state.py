@@ -10,12 +10,12 @@ from femhf.arrays import Array
 from femhf.errors import InputError
 from femhf.scf.eigen import lowest_states
 from femhf.scf.filling import Filling
-from femhf.scf.fock import Model
 from femhf.scf.guess import SpinLevels, symmetry_parts
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
 from femhf.spaces.base import Label, Space
+from femhf.terms.model import Model
 
 # Maps (n, 3) points of the mesh's frame to the (orbitals, n) values of one spin's orbitals.
 OrbitalValues = Callable[[Array], Array]

@@ -14,10 +14,10 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.molecule.shells import atomic_shells
 from femhf.scf.eigen import lowest_states
-from femhf.scf.fock import Model, field_potential
-from femhf.scf.local_exchange import slater_exchange
-from femhf.spaces.base import Label, Space
-from femhf.threads import spread
+from femhf.spaces.base import Label, Potential, Space
+from femhf.terms.field import field_potential
+from femhf.terms.model import Model
+from femhf.terms.slater import slater_potential
 
 _TEMPERATURE = 0.01  # hartree
 _ALPHA = 0.75  # a little more binding than the uniform gas, as Fock exchange is
@@ -93,7 +93,7 @@ def symmetry_parts(space: Space, functions: Callable[[Array], Array]) -> dict[La
         values = np.tensordot(projector, images, axes=1)
         present = values[values**2 @ space.weights.ravel() > 1e-7]
         if len(present):
-            parts[label] = np.array([space.represent(label, v.reshape(shape)) for v in present])
+            parts[label] = space.represent(label, present.reshape(-1, *shape))
     return parts
 
 
@@ -133,20 +133,17 @@ def _potentials(space: Space, model: Model, densities: Array, copies: int) -> li
     """Of one spin's densities, each of which stands for `copies` spins."""
     total = copies * densities.sum(axis=0)
     electrons = max(float(np.vdot(total, space.weights)), 1.0)
-    hartree = space.coulomb(space.symmetric, total) + space.kernel_shift * electrons * space.weights
-    common = space.nuclear_potential + space.weights * field_potential(space, model) + hartree
-    exchange = space.weights * slater_exchange(np.maximum(densities, 0), _ALPHA)[1]
+    hartree = space.hartree(total)
+    common = space.nuclear_potential + space.weights * field_potential(space, model.field) + hartree
+    exchange = space.weights * slater_potential(np.maximum(densities, 0), _ALPHA)
     # Latter's cut gives the far field its −1/r, without which the upper levels crowd at zero.
     return list(common + np.minimum(exchange, -hartree / electrons))
 
 
 def _relaxed(space: Space, potential: Array, start: dict[Label, Array], iterations: int) -> Levels:
     def hamiltonian(label: Label, vectors: Array) -> Array:
-        def on_one(vector: Array) -> Array:
-            local = space.from_grid(label, potential * space.to_grid(label, vector))
-            return np.asarray(local + space.kinetic_diagonal(label) * vector)
-
-        return np.array(spread(on_one, vectors, potential.size))
+        local = space.apply_local(label, vectors, Potential(potential))
+        return np.asarray(local + space.kinetic(label, vectors))
 
     energies, vectors = {}, {}
     for label, trial in start.items():
@@ -180,22 +177,23 @@ def _lowest(space: Space, levels: Levels, occupied: int, spare: int) -> Levels:
 
 def _smeared_density(space: Space, levels: Levels, electrons: int) -> Array:
     energies = np.concatenate(list(levels.energies.values()))
-    rows = [(label, vector) for label, vectors in levels.vectors.items() for vector in vectors]
-    room = np.array([space.degeneracy(label) for label, _ in rows])
+    counts = [len(own) for own in levels.energies.values()]
+    room = np.repeat([space.degeneracy(label) for label in levels.energies], counts)
     low, high = energies.min() - 1, energies.max() + 1
     for _ in range(40):
         fermi = (low + high) / 2
         occupations = room * (1 - np.tanh((energies - fermi) / (2 * _TEMPERATURE))) / 2
         low, high = (fermi, high) if occupations.sum() < electrons else (low, fermi)
     density = np.zeros(space.weights.shape)
-    for (label, vector), occupation in zip(rows, occupations, strict=True):
-        if occupation > 1e-4:
-            density += occupation * space.to_grid(label, vector) ** 2
+    by_label = np.split(occupations, np.cumsum(counts)[:-1])
+    for (label, vectors), own in zip(levels.vectors.items(), by_label, strict=True):
+        if filled := int((own > 1e-4).sum()):
+            density += space.densities(label, vectors[:filled], own[:filled]).value
     return density
 
 
 def _anderson(inputs: list[Array], errors: list[Array], space: Space) -> Array:
-    fields = [[space.coulomb(space.symmetric, part) for part in error] for error in errors]
+    fields = [[space.hartree(part) for part in error] for error in errors]
     products = np.array([[np.vdot(field, error) for error in errors] for field in fields])
     weights = np.linalg.solve(products + 0.01 * np.diag(products.diagonal()), np.ones(len(errors)))
     mixed = np.array(inputs) + 0.4 * np.array(errors)

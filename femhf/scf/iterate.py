@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from time import process_time
 
-from femhf.scf.fock import Model
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
 from femhf.scf.updates import Descent, Diis, FixedPoint, Update, history_depth
 from femhf.spaces.base import Space
+from femhf.terms.model import Model
 
 # The energy still to be gained is that of the next step times the softness of the softest mode.
 # Longer strides of the iteration reveal a softer one, as in NO or a stretched bond.

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.fem.tensor import transform
 from femhf.spaces.base import Label, Space
 from femhf.threads import spread
 
@@ -48,9 +46,4 @@ def orthonormalised(space: Space, blocks: list[Block]) -> list[Block]:
 def transferred(blocks: list[Block], source: Space, target: Space) -> list[Block]:
     """Not yet orthonormal."""
     spread(lambda task: task(), target.setup_tasks(), target.weights.size)
-    moved = []
-    for block in blocks:
-        interpolate = partial(transform, target.transfer(block.label, source))
-        tensors = spread(interpolate, block.vectors, target.weights.size)
-        moved.append(block.holding(np.reshape(tensors, (len(tensors), -1))))
-    return moved
+    return [b.holding(target.transferred(b.label, b.vectors, source)) for b in blocks]

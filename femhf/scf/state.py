@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.scf.fock import MeanField, Model
+from femhf.scf.fock import MeanField
 from femhf.scf.orbitals import Block, orthonormalised
 from femhf.spaces.base import Space
+from femhf.terms.model import Model
 from femhf.threads import spread
 
 # The Green's function of an orbital at or above zero energy is unbounded.

@@ -13,7 +13,6 @@ from femhf.molecule.molecule import Molecule
 from femhf.molecule.shells import atomic_shells
 from femhf.molecule.symmetry import Frame
 from femhf.options import DEFAULT_PRECISION, Options
-from femhf.scf.fock import Model
 from femhf.scf.iterate import Solution
 from femhf.scf.updates import history_depth
 from femhf.solver.families import FamilyClass, families_allowed
@@ -21,11 +20,12 @@ from femhf.solver.resources import memory_limit
 from femhf.spaces.base import Nuclei, Space
 from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of, real_nuclei
 from femhf.spaces.rungs import Rung
+from femhf.terms.methods import model_of
+from femhf.terms.model import Model
 
 __all__ = ["MESH_SHARE", "Problem", "pose", "problems_to_try", "real_nuclei"]
 
 MESH_SHARE = 0.55  # of the precision, aimed at; a near miss would cost a whole further rung
-_DEFAULT_ALPHA = 0.7
 _INTERPRETER_MB, _START_SECONDS = 60, 0.5
 _SINGLE_MESH_PRECISION = 1e-6  # the SCF on a mesh that the user chose is converged as for this
 
@@ -61,10 +61,9 @@ class Problem:
     @cached_property
     def model(self) -> Model:
         options = self.options
-        alpha = (options.alpha or _DEFAULT_ALPHA) if options.method == "xalpha" else 2 / 3
         field = self.frame.rotation @ field_of(options)
         field[np.array(self.layout.mirrors)] = 0
-        return Model(options.method, alpha, tuple(field.tolist()))
+        return model_of(options.method, options.alpha, field.tolist())
 
     @cached_property
     def electrons(self) -> dict[str, int]:
@@ -80,9 +79,7 @@ class Problem:
             accuracy = 1e-4 / 6 ** max(self.options.level - 1, 0)
         else:
             accuracy = 3e-6 if self.options.single_mesh else min(self.precision / 4, 1e-4)
-        # ρ^(4/3) has branch points close to the real axis, between an atom's shells.
-        oversampling = 1.0 if self.options.method == "hf" else 1.7
-        return self.kind(self.nuclei, self.layout.mirrors, accuracy, oversampling)
+        return self.kind(self.nuclei, self.layout.mirrors, accuracy, self.model.oversampling)
 
     @cached_property
     def first_margin(self) -> float:
@@ -121,7 +118,7 @@ class Problem:
         options = self.options
         workload = Workload(
             list(self.electrons.values()),
-            exact_exchange=options.method == "hf",
+            exact_exchange=self.model.exact_exchange,
             forces=options.forces,
             iterations=80 if options.iteration == "plain" else 10,
             history_depth=history_depth,

@@ -1,27 +1,22 @@
-"""What the SCF needs of a discretisation.
+"""What the terms, the SCF and the solver need of a discretisation.
 
-An orbital is a flat vector of coefficients in the products of each axis' modes, with a symmetry
-label. Functions on the quadrature grid are arrays of the grid's shape. Potentials always carry
-the quadrature weights, so that Σ potential·density is an integral.
+An orbital is a flat vector of coefficients with a symmetry label, and `vectors` is (orbitals,
+size). Functions on the quadrature grid are arrays of the shape of `weights`. Potentials always
+carry the quadrature weights, so that Σ potential·density is an integral.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from functools import cached_property, wraps
-from math import prod
-from typing import Any, ClassVar, Protocol, TypeVar
+from functools import wraps
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.fem.axis import Axis, Quadrature
-from femhf.fem.modes import Modes
-from femhf.fem.scattered import contracted, interpolate
-from femhf.fem.tensor import outer_sum, transform, transposed
 
 Label = tuple[int, ...]
-_FEW_POINTS = 100  # then it does not pay to form all the nodal values
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -47,56 +42,115 @@ class Nuclei:
     positions: Array
 
 
-class PairGrid(Protocol):
-    """The points at which products of orbitals are formed."""
+class Orbitals(Protocol):
+    """Orthonormal occupied orbitals of one spin and one label."""
 
-    def to_grid(self, label: Label, vector: Array) -> Array: ...
-    def from_grid(self, label: Label, weighted: Array) -> Array: ...
-    def coulomb(self, channel: Label, density: Array) -> Array: ...
+    @property
+    def spin(self) -> str: ...  # "alpha", "beta", or "both" in a restricted calculation
+    @property
+    def label(self) -> Label: ...
+    @property
+    def vectors(self) -> Array: ...
+    def occupation(self, space: "Space") -> int: ...  # electrons per vector
 
-    def self_energy(self, channel: Label, density: Array) -> float:
-        """∫∫ density·density/|r − r'|."""
-        return float(np.vdot(self.coulomb(channel, density), density))
+
+class Density(NamedTuple):
+    """On the grid: ρ = Σ n·ψ², from order 1 on ∇ρ, and at order 2 τ = ½·Σ n·|∇ψ|²."""
+
+    value: Array
+    gradient: Array | None = None  # (directions, *grid), along orthonormal directions
+    tau: Array | None = None
 
 
-class Space(PairGrid, ABC):
+class Potential(NamedTuple):
+    """v, u and t: the weighted derivatives of an energy by the parts of a `Density`."""
+
+    value: Array
+    gradient: Array | None = None
+    tau: Array | None = None
+
+
+class Kernel(NamedTuple):
+    """The interaction (full + long_range·erf(ωr))/r."""
+
+    full: float = 1.0
+    long_range: float = 0.0
+    omega: float = 0.0  # 1/bohr
+
+
+class Operator(ABC):
+    """A term's part of F that is no local potential, for one list of occupied blocks."""
+
+    applied: list[Array]  # per block, on its own vectors
+    energy: float
+
+    @abstractmethod
+    def apply(self, spin: str, label: Label, vectors: Array) -> Array: ...
+
+
+class Exchange(Operator):
+    """−K, where (K·φ)(r) = Σ_b ψ_b(r)·∫ ψ_b(r')·φ(r')·kernel(|r − r'|) dr' over φ's spin.
+
+    `energy` is ½·Σ n·⟨ψ|−K|ψ⟩, which is negative.
+    """
+
+    rough = False  # formed in single precision
+
+    def sharp_energy(self) -> float:
+        """In double precision."""
+        return self.energy
+
+    def on_grid(self, block: int, row: int) -> Array:
+        """−K·ψ of one occupied orbital on the space's grid, weighted. Only forces need it."""
+        raise NotImplementedError
+
+
+class Space(ABC):
     solver: ClassVar[str]
     rounding: ClassVar[float] = 1.5e-14  # of the energy terms; seen between converged meshes
-    single_precision: ClassVar[bool] = False  # `pair_grid.coulomb` is faster on float32
     variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
+    separates_ranges: ClassVar[bool] = False  # `exchange` takes a kernel with erf(ωr)/r
+    scales_with_bond: ClassVar[bool] = False  # two centres on z, and the mesh stretches with them
 
-    def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
-        """`oversampling` multiplies the quadrature points."""
-        self.axes = tuple(axes)
-        self.nuclei = nuclei
-        self.oversampling = oversampling
+    nuclei: Nuclei
+    axes: tuple[Any, ...]  # of tensor spaces only; the solver is leaving it
+    oversampling: float  # multiplies the quadrature points along each direction
 
-    def emptied(self) -> "Space":
+    @abstractmethod
+    def oversampled(self, oversampling: float) -> Self:
+        """The same functions on another quadrature grid; `transferred` takes orbitals there."""
+
+    def emptied(self) -> Self:
         """The same space without its grids and Green's functions, to keep with a result."""
-        return type(self)(self.axes, self.nuclei, self.oversampling)
+        return self.oversampled(self.oversampling)
 
     def setup_tasks(self) -> list[Callable[[], object]]:
         """Factorisations that would be made on first use, for threads to share out beforehand."""
         return []
 
-    # Symmetry
+    # Symmetry. The defaults are those of a space with none, whose one label is ().
 
     @property
-    @abstractmethod
+    def mirrors(self) -> tuple[bool, ...]:
+        """Per coordinate of the mesh, whether only its upper half is computed on."""
+        return (False,) * 3
+
+    @property
     def operations(self) -> Array:
         """(n, 3, 3): the maps that carry the grid over all of space, or a quadrature of them."""
+        return np.eye(3)[None]
 
     @property
-    @abstractmethod
     def projectors(self) -> dict[Label, Array]:
         """Per label, the weights of `operations` that pick it out. The first is the symmetric."""
+        return {(): np.ones(1)}
 
     @property
     def symmetric(self) -> Label:
         return next(iter(self.projectors))
 
-    @abstractmethod
-    def name(self, label: Label) -> str: ...
+    def name(self, label: Label) -> str:
+        return "a"
 
     def first_number(self, label: Label) -> int:
         """The number of a label's lowest orbital, as in 2p."""
@@ -113,22 +167,27 @@ class Space(PairGrid, ABC):
     def whole_shell(self, label: Label) -> Label:
         return label
 
+    # Coefficients
+
     @abstractmethod
-    def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
-        """The Poisson problems of a pair density, with their weights in the exchange."""
+    def size(self, label: Label) -> int: ...
+
+    def overlap(self, label: Label, vectors: Array) -> Array:
+        return vectors
+
+    @abstractmethod
+    def kinetic(self, label: Label, vectors: Array) -> Array:
+        """T·vectors, in a new array."""
+
+    @abstractmethod
+    def precondition(self, label: Label, vector: Array, shift: float) -> Array:
+        """About (T + shift·S)⁻¹·vector, the Green's function of an orbital of energy −shift."""
+
+    @abstractmethod
+    def transferred(self, label: Label, vectors: Array, source: "Space") -> Array:
+        """From another space of this kind about the same nuclei; not yet orthonormal."""
 
     # The grid
-
-    @staticmethod
-    @abstractmethod
-    def points_per_element(order: int) -> int: ...
-
-    def point_counts(self, axis: Axis) -> list[int]:
-        return [int(self.oversampling * self.points_per_element(order)) for order in axis.orders]
-
-    @remembered
-    def _rule(self, axis: Axis) -> Quadrature:
-        return axis.quadrature(self.point_counts(axis))
 
     @property
     @abstractmethod
@@ -144,78 +203,58 @@ class Space(PairGrid, ABC):
         return np.asarray(np.sqrt(x * x + y * y + z * z))
 
     @abstractmethod
-    def modes(self, label: Label) -> Sequence[Modes]: ...
+    def to_grid(self, label: Label, vector: Array) -> Array:
+        """One orbital's values."""
 
     @abstractmethod
-    def grid_matrices(self, label: Label) -> Sequence[Array]:
-        """Each axis' modes at its grid points."""
+    def gradient_on_grid(self, label: Label, vector: Array) -> Sequence[Array]:
+        """One orbital's derivatives along the directions of `Density.gradient`; in 3D x, y, z."""
 
-    def size(self, label: Label) -> int:
-        return prod(len(modes.eigenvalues) for modes in self.modes(label))
-
-    def to_grid(self, label: Label, vector: Array) -> Array:
-        return transform(self.grid_matrices(label), vector)
-
-    def from_grid(self, label: Label, weighted: Array) -> Array:
-        """The integrals of a weighted function against the basis."""
-        return transform(transposed(self.grid_matrices(label)), weighted).ravel()
-
-    # Operators; `vectors` is (orbitals, size)
-
-    @remembered
-    def kinetic_diagonal(self, label: Label) -> Array:
-        return outer_sum([modes.eigenvalues / 2 for modes in self.modes(label)]).ravel()
-
-    def overlap(self, label: Label, vectors: Array) -> Array:
-        return vectors
-
-    def precondition(self, label: Label, vector: Array, shift: float) -> Array:
-        """(T + shift·S)⁻¹·vector, the Green's function of an orbital of energy −shift."""
-        diagonal = self.kinetic_diagonal(label) + shift
-        return np.asarray(np.divide(vector, diagonal, out=diagonal))
-
+    @abstractmethod
     def represent(self, label: Label, values: Array) -> Array:
-        """The coefficients of the best fit to values on the grid."""
-        return self.from_grid(label, self.weights * values)
+        """The (n, size) coefficients of the best fits to (n, *grid) values."""
+
+    def holding(self, blocks: Sequence[Orbitals]) -> AbstractContextManager[None]:
+        """Within it the blocks' vectors stay as they are, so a space may keep their values."""
+        return nullcontext()
+
+    @abstractmethod
+    def densities(
+        self, label: Label, vectors: Array, occupations: Array, order: int = 0
+    ) -> Density:
+        """In new arrays. `occupations` holds the electrons of each vector, degeneracy included."""
+
+    @abstractmethod
+    def apply_local(self, label: Label, vectors: Array, potential: Potential) -> Array:
+        """Σ v·ψ·φ + u·∇(ψ·φ) + ½·t·∇ψ·∇φ over the grid, for each basis function φ."""
+
+    # Electrostatics
 
     @property
     @abstractmethod
     def nuclear_potential(self) -> Array: ...
 
     @abstractmethod
-    def coulomb(self, channel: Label, density: Array) -> Array:
-        """The potential of a density in free space, but for `kernel_shift`."""
+    def hartree(self, density: Array, blocks: Sequence[Orbitals] = ()) -> Array:
+        """The weighted potential of any symmetric density in free space, in a new array.
 
-    @property
-    def kernel_shift(self) -> float:
-        """The constant by which `coulomb` falls short of 1/r."""
-        return 0.0
+        `blocks` are its orbitals if it has any, for a scheme that forms their products elsewhere.
+        """
+
+    @abstractmethod
+    def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> Exchange:
+        """`rough` allows single precision."""
 
     @property
     def kernel_error(self) -> float:
-        """How far the kernel may be from 1/r among the nuclei, once the shift is added."""
+        """How far the kernel of `hartree` and `exchange` may be from 1/r among the nuclei."""
         return 0.0
-
-    @property
-    def pair_grid(self) -> PairGrid:
-        return self
-
-    def hartree_potential(self, density: Array) -> Array:
-        """On the quadrature grid, of a density on the pair grid."""
-        return self.coulomb(self.symmetric, density)
 
     # Beyond the grid
 
     @abstractmethod
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
         """The real orbitals that a vector stands for, at (n, 3) points: (degeneracy, n)."""
-
-    def _at(self, label: Label, vector: Array, coordinates: Sequence[Array]) -> Array:
-        nodal = [modes.nodal for modes in self.modes(label)]
-        if len(coordinates[0]) > _FEW_POINTS:
-            return interpolate(self.axes, transform(nodal, vector), coordinates)
-        rows = [axis.basis(x) @ m for axis, x, m in zip(self.axes, coordinates, nodal, strict=True)]
-        return contracted(rows, vector.reshape([row.shape[1] for row in rows]))
 
     @property
     @abstractmethod
@@ -227,26 +266,7 @@ class Space(PairGrid, ABC):
         """The farthest that a wall reaches along a coordinate axis."""
         return self.margin + float(abs(self.nuclei.positions).max())
 
-    @cached_property
+    @property
+    @abstractmethod
     def n_dof(self) -> int:
         """Unknowns of the whole mesh, before symmetry."""
-        return prod(axis.n_nodes - 2 for axis in self.axes)
-
-    def to_nodal(self, label: Label, vector: Array) -> Array:
-        """Values at the free nodes: unlike coefficients, they do not depend on an eigensolver."""
-        return transform([modes.to_unknowns for modes in self.modes(label)], vector)
-
-    def from_nodal(self, label: Label, nodal: Array) -> Array:
-        return transform([modes.from_unknowns for modes in self.modes(label)], nodal).ravel()
-
-    @remembered
-    def _sampling(self, index: int, old: Axis) -> Array:
-        return old.basis(self.axes[index].nodes)
-
-    def transfer(self, label: Label, source: "Space") -> list[Array]:
-        """Per axis, from another mesh in the same coordinates; exact if this mesh contains it."""
-        triples = zip(self.modes(label), source.axes, source.modes(label), strict=True)
-        return [
-            new.from_unknowns @ (self._sampling(index, axis)[new.free_nodes] @ old.nodal)
-            for index, (new, axis, old) in enumerate(triples)
-        ]

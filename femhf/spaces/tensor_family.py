@@ -11,24 +11,25 @@ from femhf.errors import InputError
 from femhf.fem.axis import Axis
 from femhf.fem.element import Element
 from femhf.options import Options
-from femhf.spaces.base import Label, Nuclei, Space
+from femhf.spaces.base import Label, Nuclei
 from femhf.spaces.family import CostEstimate, Family, Workload
+from femhf.spaces.tensor import TensorSpace
 from femhf.threads import thread_count
 
 _FLOPS = 4e10  # per second, of one core over a whole iteration
 _MOST_AXIS_NODES = 2500  # an axis is factorised as a dense matrix
 
 
-class TensorFamily(Family[Space]):
-    kind: ClassVar[type[Space]]
+class TensorFamily(Family[TensorSpace]):
+    kind: ClassVar[type[TensorSpace]]
 
-    def rebuilt(self, stored: Space, expected: float) -> Space:
+    def rebuilt(self, stored: TensorSpace, expected: float) -> TensorSpace:
         return self.space_on(stored.axes, expected)
 
-    def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
+    def space_on(self, axes: Sequence[Axis], expected: float) -> TensorSpace:
         return self.kind(axes, self.nuclei, self.oversampling)
 
-    def cost(self, space: Space, workload: Workload) -> CostEstimate:
+    def cost(self, space: TensorSpace, workload: Workload) -> CostEstimate:
         """The arrays that an iteration holds are counted, and the GEMMs of its transforms."""
         points, nodes = [], []
         for axis in space.axes:
@@ -53,14 +54,14 @@ class TensorFamily(Family[Space]):
             space.n_dof,
         )
 
-    def order(self, space: Space) -> int:
+    def order(self, space: TensorSpace) -> int:
         return max(order for axis in space.axes for order in axis.orders)
 
     @abstractmethod
     def grading(self, options: Options) -> str:
         """A word for how the elements are spaced."""
 
-    def describe(self, space: Space, options: Options) -> dict[str, Any]:
+    def describe(self, space: TensorSpace, options: Options) -> dict[str, Any]:
         return {
             "family": self.grading(options),
             "p": self.order(space),
@@ -71,7 +72,7 @@ class TensorFamily(Family[Space]):
         }
 
     @classmethod
-    def store(cls, space: Space) -> dict[str, Any]:
+    def store(cls, space: TensorSpace) -> dict[str, Any]:
         return {
             "axes": [
                 {"mirrored": axis.mirrored, "elements": [astuple(e) for e in axis.elements]}
@@ -80,7 +81,7 @@ class TensorFamily(Family[Space]):
         }
 
     @classmethod
-    def restore(cls, header: Mapping[str, Any], nuclei: Nuclei) -> Space:
+    def restore(cls, header: Mapping[str, Any], nuclei: Nuclei) -> TensorSpace:
         axes = [
             Axis(tuple(Element(*element) for element in axis["elements"]), axis["mirrored"])
             for axis in header["axes"]
@@ -88,11 +89,11 @@ class TensorFamily(Family[Space]):
         return cls.kind(axes, nuclei)
 
     @classmethod
-    def stored_orbital(cls, space: Space, label: Label, vector: Array) -> Array:
+    def stored_orbital(cls, space: TensorSpace, label: Label, vector: Array) -> Array:
         return space.to_nodal(label, vector)
 
     @classmethod
-    def restored_orbital(cls, space: Space, label: Label, stored: Array) -> Array:
+    def restored_orbital(cls, space: TensorSpace, label: Label, stored: Array) -> Array:
         return space.from_nodal(label, stored)
 
 
@@ -110,7 +111,7 @@ class UniformOrderFamily(TensorFamily):
     _SINGLE_ORDER, _SINGLE_MARGIN = 8, 40.0  # enough for a nanohartree, even in an anion's tail
 
     @abstractmethod
-    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space: ...
+    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> TensorSpace: ...
 
     def _expected(self, order: int) -> float:
         """The energy, and with it the error, grows about as Z²."""
@@ -120,15 +121,15 @@ class UniformOrderFamily(TensorFamily):
     def coarse_error(self) -> float:
         return self._expected(self._ORDERS[0])
 
-    def mesh(self, margin: float, error: float) -> tuple[Space, float]:
+    def mesh(self, margin: float, error: float) -> tuple[TensorSpace, float]:
         order = next((p for p in self._ORDERS if self._expected(p) <= error), self._ORDERS[-1])
         return self.space(margin, order), self._expected(order)
 
-    def level(self, level: int, margin: float) -> tuple[Space, float]:
+    def level(self, level: int, margin: float) -> tuple[TensorSpace, float]:
         order = self._ORDERS[level]
         return self.space(margin * (1 + 0.25 * level), order), self._expected(order)
 
-    def single_mesh(self, options: Options, margin: float, like: Self | None) -> Space:
+    def single_mesh(self, options: Options, margin: float, like: Self | None) -> TensorSpace:
         assert options.elements
         order = options.p or self._SINGLE_ORDER
         check_axis_nodes(

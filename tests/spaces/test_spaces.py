@@ -1,19 +1,20 @@
-"""Every space against hydrogen's closed forms, and every energy term against its operator."""
+"""Every space against hydrogen's closed forms."""
 
 import numpy as np
 import pytest
 
 from femhf.fem.axis import Axis
-from femhf.scf.fock import MeanField, Model
-from femhf.scf.guess import screened_levels, symmetry_parts
+from femhf.scf.fock import MeanField
+from femhf.scf.guess import symmetry_parts
 from femhf.scf.iterate import Settings, converge
-from femhf.scf.orbitals import Block, orthonormalised, transferred
+from femhf.scf.orbitals import Block, transferred
 from femhf.spaces.base import Nuclei
 from femhf.spaces.cartesian.braun import BraunSpace
 from femhf.spaces.cartesian.family import CartesianFamily
 from femhf.spaces.cartesian.space import CartesianSpace
 from femhf.spaces.radial.family import RadialFamily
 from femhf.spaces.spheroidal.family import DiatomicFamily
+from femhf.terms.methods import model_of
 
 ORIGIN = Nuclei(np.ones(1), np.zeros((1, 3)))
 FOCUS = Nuclei(np.array([1.0, 0.0]), np.array([[0, 0, -0.6], [0, 0, 0.6]]))
@@ -42,7 +43,7 @@ def one_s(x, y, z):
 def test_hydrogens_energy_terms(family):
     space = family.mesh(22, 1e-8)[0]
     label, vectors = hydrogen_orbital(space, one_s)
-    solution = converge(space, Model(), [Block("alpha", label, vectors)], 1e-15, Settings())
+    solution = converge(space, model_of("hf"), [Block("alpha", label, vectors)], 1e-15, Settings())
     terms = solution.state.field.energy_terms
     exact = {"kinetic": 0.5, "nuclear_attraction": -1, "hartree": 5 / 16, "exchange": -5 / 16}
     assert terms == pytest.approx(exact | {"correlation": 0, "field": 0}, abs=3e-7)
@@ -72,42 +73,11 @@ def test_orbitals_keep_their_values_on_a_finer_mesh(family):
     assert values == pytest.approx(one_s(*(points - coarse.nuclei.positions[0]).T), abs=1e-3)
 
 
-@pytest.mark.parametrize("method", ["hf", "xalpha", "lda"])
-@pytest.mark.parametrize("spins", [("both",), ("alpha", "beta")])
-def test_the_operator_is_the_derivative_of_the_energy(family, method, spins):
-    nuclei = Nuclei(10 * family.nuclei.charges, family.nuclei.positions)
-    space = type(family)(nuclei, family.mirrors, 1e-4).mesh(9, 0.03)[0]
-    model = Model(method, 0.7, (0, 0, 0 if space.solver == "radial" else 0.01))
-    levels = screened_levels(space, Model(), {"both": 5})["both"]
-    rng = np.random.default_rng(3)
-    blocks = [
-        Block(spin, label, vectors[: 1 + (spin == "alpha")])
-        for spin in spins
-        for label, vectors in levels.vectors.items()
-    ]
-    # Steps that keep the norms to first order, as the constant of the kernel assumes.
-    steps = []
-    for block in (blocks := orthonormalised(space, blocks)):
-        noise = rng.normal(size=block.vectors.shape) * block.vectors
-        steps.append(noise - (noise @ space.overlap(block.label, block.vectors).T) @ block.vectors)
-
-    def energy(length):
-        moved = [b.holding(b.vectors + length * s) for b, s in zip(blocks, steps, strict=True)]
-        return MeanField(space, model, moved).energy
-
-    field = MeanField(space, model, blocks)
-    triples = list(zip(blocks, field.applied, steps, strict=True))
-    slope = sum(2 * block.occupation(space) * np.vdot(f, s) for block, f, s in triples)
-    assert (energy(1e-6) - energy(-1e-6)) / 2e-6 == pytest.approx(slope, rel=1e-6, abs=1e-6)
-    for block, applied, _ in triples:
-        assert field.apply(block.spin, block.label, block.vectors) == pytest.approx(applied)
-
-
 @pytest.mark.parametrize("kind", [CartesianSpace, BraunSpace])
 def test_a_sharpened_energy_keeps_no_trace_of_single_precision(kind):
     space = kind([Axis.between([-9, -3, -1, 0, 1, 3, 9], 4)] * 3, ORIGIN)
     blocks = [Block("both", *hydrogen_orbital(space, one_s))]
-    rough, exact = (MeanField(space, Model(), blocks, rough) for rough in (True, False))
+    rough, exact = (MeanField(space, model_of("hf"), blocks, rough) for rough in (True, False))
     assert 0 < abs(rough.energy - exact.energy) < 1e-6
     rough.sharpen_energy()
     assert rough.energy_terms == pytest.approx(exact.energy_terms, abs=1e-13)

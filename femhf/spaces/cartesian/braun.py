@@ -12,8 +12,9 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.axis import Axis
 from femhf.fem.tensor import single, transform, transposed
-from femhf.spaces.base import Label, PairGrid, remembered
+from femhf.spaces.base import Label, Orbitals, remembered
 from femhf.spaces.cartesian.space import CartesianSpace
+from femhf.spaces.pairs import PairGrid
 
 # The potential at the centre of a cube of half-width 1 whose walls are held at 1/r.
 _WALL_POTENTIAL = 0.8737823
@@ -34,9 +35,17 @@ class BraunSpace(CartesianSpace):
     def pair_grid(self) -> "_NodalGrid":
         return _NodalGrid(self)
 
-    def hartree_potential(self, density: Array) -> Array:
-        spectrum = self.pair_grid.solve(self.symmetric, density)
-        return np.asarray(self.weights * self.to_grid(self.symmetric, spectrum))
+    def hartree(self, density: Array, blocks: Sequence[Orbitals] = ()) -> Array:
+        if not blocks:
+            return super().hartree(density)
+        grid = self.pair_grid
+        at_nodes = sum(
+            block.occupation(self) * grid.values(block.label, block.vectors, row) ** 2
+            for block in blocks
+            for row in range(len(block.vectors))
+        )
+        potential = self.to_grid(self.symmetric, grid.solve(self.symmetric, np.asarray(at_nodes)))
+        return self._shifted_to_free_space(self.weights * potential, density)
 
     @property
     def kernel_shift(self) -> float:
@@ -50,9 +59,13 @@ class BraunSpace(CartesianSpace):
 
 class _NodalGrid(PairGrid):
     def __init__(self, space: BraunSpace) -> None:
-        self._axes = space.axes
+        self._axes, self._shift = space.axes, space.kernel_shift
         self._modes = {label: space.modes(label) for label in space.projectors}
         self._kinetic = {label: space.kinetic_diagonal(label) for label in space.projectors}
+
+    @property
+    def kernel_shift(self) -> float:
+        return self._shift
 
     @remembered
     def _matrices(self, label: Label) -> tuple[Sequence[Array], Sequence[Array]]:
@@ -67,8 +80,8 @@ class _NodalGrid(PairGrid):
             loads.append(copies * axis.half(integrals))
         return values, loads
 
-    def to_grid(self, label: Label, vector: Array) -> Array:
-        return transform(self._matrices(label)[0], vector)
+    def values(self, label: Label, vectors: Array, row: int) -> Array:
+        return transform(self._matrices(label)[0], vectors[row])
 
     def from_grid(self, label: Label, weighted: Array) -> Array:
         return transform(transposed(self._matrices(label)[0]), weighted).ravel()

@@ -11,13 +11,14 @@ from femhf.fem.axis import Axis
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.symmetry import Frame, cheapest_frame, heaviest_centre, place
 from femhf.options import DEFAULT_PRECISION, Options
-from femhf.spaces.base import Nuclei, Space, remembered
+from femhf.spaces.base import Nuclei, remembered
 from femhf.spaces.cartesian.braun import BraunSpace
 from femhf.spaces.cartesian.error_model import HIGHEST_ORDER, element_errors
 from femhf.spaces.cartesian.single_mesh import graded_axes, quadratic_axes
 from femhf.spaces.cartesian.space import CartesianSpace
 from femhf.spaces.cartesian.stretched import stretched_axis
 from femhf.spaces.family import Layout, field_of, real_nuclei
+from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import TensorFamily
 
 _LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap between two nuclei
@@ -86,7 +87,7 @@ class CartesianFamily(TensorFamily):
             tables.append(np.array(rows[::-1][: count - len(own)] + rows))
         return tables
 
-    def mesh(self, margin: float, error: float) -> tuple[Space, float]:
+    def mesh(self, margin: float, error: float) -> tuple[TensorSpace, float]:
         table = np.vstack(self._errors(margin))
         share = error
         while True:
@@ -99,19 +100,19 @@ class CartesianFamily(TensorFamily):
         axes = [a.with_orders([next(remaining) for _ in a.elements]) for a in self.skeleton(margin)]
         return self.space_on(axes, expected), expected
 
-    def space_on(self, axes: Sequence[Axis], expected: float) -> Space:
+    def space_on(self, axes: Sequence[Axis], expected: float) -> TensorSpace:
         # The kernel's error counts N/2 times, which keeps it a sixth of the expected error.
         kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
         return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance)
 
-    def single_mesh(self, options: Options, margin: float, like: Self | None) -> Space:
+    def single_mesh(self, options: Options, margin: float, like: Self | None) -> TensorSpace:
         build = {"graded": graded_axes, "quadratic": quadratic_axes}[options.mesh]
         return self.kind(build(self, like or self, options, margin), self.nuclei, self.oversampling)
 
     def grading(self, options: Options) -> str:
         return options.mesh if options.h else "adapted"
 
-    def shares_coordinates(self, old: Space) -> bool:
+    def shares_coordinates(self, old: TensorSpace) -> bool:
         mirrors = [axis.mirrored for axis in old.axes]
         return mirrors == list(self.mirrors) and super().shares_coordinates(old)
 

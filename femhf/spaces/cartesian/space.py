@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from itertools import product
 from math import ceil
+from typing import Self
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from femhf.fem.exterior import Exterior
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
 from femhf.fem.tensor import outer_product, outer_sum, single, transform, transposed
-from femhf.spaces.base import Label, Nuclei, Space, remembered
+from femhf.spaces.base import Label, Nuclei, remembered
+from femhf.spaces.tensor import TensorSpace
 
 # Mulliken's names by number of mirrors, for the parities in the order of the mirrored axes.
 _IRREPS = {
@@ -28,7 +30,7 @@ _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER = 5, 12
 _EXTERIOR_ELEMENTS = range(3, 17)
 
 
-class CartesianSpace(Space):
+class CartesianSpace(TensorSpace):
     solver = "3d"
     single_precision = True
 
@@ -42,6 +44,9 @@ class CartesianSpace(Space):
         super().__init__(axes, nuclei, oversampling)
         self.kernel_tolerance = kernel_tolerance
 
+    def oversampled(self, oversampling: float) -> Self:
+        return type(self)(self.axes, self.nuclei, oversampling, self.kernel_tolerance)
+
     def setup_tasks(self) -> list[Callable[[], object]]:
         halves = [(axis, parity) for axis in set(self.axes) for parity in range(1 + axis.mirrored)]
         return [
@@ -54,6 +59,10 @@ class CartesianSpace(Space):
     @staticmethod
     def points_per_element(order: int) -> int:
         return order + 1
+
+    @property
+    def mirrors(self) -> tuple[bool, ...]:
+        return tuple(axis.mirrored for axis in self.axes)
 
     @cached_property
     def _labels(self) -> list[Label]:
@@ -97,18 +106,13 @@ class CartesianSpace(Space):
         return list(map(self._axis_modes, self.axes, label))
 
     @remembered
-    def grid_matrices(self, label: Label) -> Sequence[Array]:
-        pairs = zip(self.axes, self.modes(label), strict=True)
-        return [axis.half(self._rule(axis).values) @ modes.nodal for axis, modes in pairs]
+    def _single_loads(self, label: Label) -> list[Array]:
+        return transposed(list(map(single, self.grid_matrices(label))))
 
-    def gradient(self, label: Label, vector: Array) -> list[Array]:
-        """The three derivatives on the grid."""
-        components = []
-        for index, (axis, modes) in enumerate(zip(self.axes, self.modes(label), strict=True)):
-            matrices = list(self.grid_matrices(label))
-            matrices[index] = axis.half(self._rule(axis).slopes) @ modes.nodal
-            components.append(transform(matrices, vector))
-        return components
+    def from_grid(self, label: Label, weighted: Array) -> Array:
+        if weighted.dtype == np.float32:
+            return transform(self._single_loads(label), weighted).ravel()
+        return super().from_grid(label, weighted)
 
     @cached_property
     def nuclear_potential(self) -> Array:

@@ -9,9 +9,10 @@ from femhf.fem.element import Element
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.symmetry import Frame
 from femhf.options import Options
-from femhf.spaces.base import Nuclei, Space
+from femhf.spaces.base import Nuclei
 from femhf.spaces.family import Layout, field_of, real_nuclei
 from femhf.spaces.radial.space import RadialSpace
+from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import UniformOrderFamily
 
 
@@ -38,7 +39,7 @@ class RadialFamily(UniformOrderFamily):
     def grading(self, options: Options) -> str:
         return "geometric"
 
-    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
+    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> TensorSpace:
         axis = radial_axis(self.nuclei.charges[0], margin, order, *elements)
         return self.space_on([axis], self._expected(order))
 

@@ -11,20 +11,25 @@ from femhf.arrays import Array
 from femhf.fem.axis import Quadrature, restriction
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.polynomials import gauss_rule, legendre_values
-from femhf.spaces.base import Label, Space, remembered
+from femhf.spaces.base import Label, remembered
 from femhf.spaces.rotations import AZIMUTHS, about_y, about_z
+from femhf.spaces.tensor import TensorSpace
 
 _SHELLS = "spdf"
 _POLAR_POINTS = 7  # exact for three factors with l ≤ 3, 3 and 6
 
 
-class RadialSpace(Space):
+class RadialSpace(TensorSpace):
     solver = "radial"
     rounding = 8e-16
 
     @staticmethod
     def points_per_element(order: int) -> int:
         return 3 * order // 2 + 4
+
+    @property
+    def mirrors(self) -> tuple[bool, ...]:
+        return (True,) * 3
 
     @cached_property
     def operations(self) -> Array:
@@ -90,6 +95,15 @@ class RadialSpace(Space):
     @remembered
     def grid_matrices(self, label: Label) -> Sequence[Array]:
         return [self._nodal_values @ self.modes(label)[0].nodal]
+
+    @remembered
+    def slope_matrices(self, label: Label) -> Sequence[Array]:
+        radii = self._radii.points[:, None]
+        slopes = (self._radii.slopes / np.sqrt(4 * np.pi) - self._nodal_values) / radii
+        return [slopes @ self.modes(label)[0].nodal]
+
+    def centrifugal(self, label: Label) -> Array:
+        return np.asarray(label[0] * (label[0] + 1) / self._radii.points**2)
 
     @remembered
     def _poisson_factor(self, k: int) -> Array:

@@ -9,9 +9,10 @@ from femhf.fem.axis import Axis
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.symmetry import frame_along
 from femhf.options import Options
-from femhf.spaces.base import Nuclei, Space
+from femhf.spaces.base import Nuclei
 from femhf.spaces.family import Layout, field_of, real_nuclei
 from femhf.spaces.spheroidal.space import SpheroidalSpace
+from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import UniformOrderFamily
 
 # Radians. Elements this wide still gain the family's factor per order in the valence region.
@@ -45,13 +46,13 @@ class DiatomicFamily(UniformOrderFamily):
         mirrored = options.use_mirrors and charges[0] == charges[1] and not field.any()
         return Layout(frame, nuclei, (True, True, bool(mirrored)), np.zeros(2))
 
-    def shares_coordinates(self, old: Space) -> bool:
+    def shares_coordinates(self, old: TensorSpace) -> bool:
         return old.axes[1].mirrored == self.mirrors[2] and super().shares_coordinates(old)
 
     def grading(self, options: Options) -> str:
         return "equidistant" if options.elements else "adapted"
 
-    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> Space:
+    def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> TensorSpace:
         axes = spheroidal_axes(self.nuclei, margin, self.mirrors[2], order, tuple(elements))
         return self.space_on(axes, self._expected(order))
 

@@ -15,8 +15,9 @@ from femhf.arrays import Array
 from femhf.fem.axis import Axis, Quadrature, restriction
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.tensor import outer_sum, transform, transposed
-from femhf.spaces.base import Label, Nuclei, Space, remembered
+from femhf.spaces.base import Label, Nuclei, remembered
 from femhf.spaces.rotations import AZIMUTHS, about_z
+from femhf.spaces.tensor import TensorSpace
 
 _SHELLS = "σπδφ"
 # For the potential μ goes on by these steps. The last wall lowers the kernel by exp(−34)/r_max.
@@ -24,8 +25,9 @@ _EXTERIOR = np.array([0, 0.4, 1.2, 3, 6, 10.5, 16.5, 24, 34])
 _EXTERIOR_ORDER = 12
 
 
-class SpheroidalSpace(Space):
+class SpheroidalSpace(TensorSpace):
     solver = "diatomic"
+    scales_with_bond = True
 
     def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
         """`nuclei` holds the two centres, the lower one first; a charge may be zero."""
@@ -36,6 +38,10 @@ class SpheroidalSpace(Space):
     @staticmethod
     def points_per_element(order: int) -> int:
         return order + 3
+
+    @property
+    def mirrors(self) -> tuple[bool, ...]:
+        return True, True, self.axes[1].mirrored
 
     @cached_property
     def operations(self) -> Array:
@@ -85,10 +91,14 @@ class SpheroidalSpace(Space):
         return np.asarray(circle * np.outer(radial, angular) * np.sinh(mu) * np.cos(theta))
 
     @cached_property
-    def weights(self) -> Array:
+    def _step(self) -> Array:
+        """The length of a unit step in μ, or in θ."""
         mu, theta = self._angles
-        stretch = self.half_distance**2 * (np.sinh(mu) ** 2 + np.cos(theta) ** 2)
-        return np.asarray(self._measure * stretch)
+        return np.asarray(self.half_distance * np.hypot(np.sinh(mu), np.cos(theta)))
+
+    @cached_property
+    def weights(self) -> Array:
+        return np.asarray(self._measure * self._step**2)
 
     @cached_property
     def coordinates(self) -> tuple[Array, Array, Array]:
@@ -120,10 +130,14 @@ class SpheroidalSpace(Space):
     def modes(self, label: Label) -> Sequence[Modes]:
         return self._radial_modes(self.axes[0], label[0]), self._angular_modes(*label[:2])
 
-    @remembered
-    def grid_matrices(self, label: Label) -> Sequence[Array]:
-        pairs = zip(self.axes, self.modes(label), strict=True)
-        return [axis.half(self._rule(axis).values) @ modes.nodal for axis, modes in pairs]
+    def gradient_on_grid(self, label: Label, vector: Array) -> Sequence[Array]:
+        return [slope / self._step for slope in super().gradient_on_grid(label, vector)]
+
+    def from_gradient(self, label: Label, weighted: Array, flux: Sequence[Array]) -> Array:
+        return super().from_gradient(label, weighted, [part / self._step for part in flux])
+
+    def centrifugal(self, label: Label) -> Array:
+        return np.asarray((label[0] / self.coordinates[0]) ** 2)
 
     @remembered
     def _overlap_parts(self, label: Label) -> tuple[Array, Array]:
@@ -150,9 +164,6 @@ class SpheroidalSpace(Space):
         # Each shift needs its own factorisation, so they are rounded to powers of two.
         rotations, diagonal = self._shifted(label, round(np.log2(shift)))
         return transform(rotations, transform(transposed(rotations), vector) / diagonal).ravel()
-
-    def represent(self, label: Label, values: Array) -> Array:
-        return self.from_grid(label, self._measure * values)
 
     @remembered
     def _poisson(self, channel: Label) -> tuple[list[Array], Array]:

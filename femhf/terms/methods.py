@@ -1,0 +1,42 @@
+"""From the name of a method to its model. Nothing below this file knows the names."""
+
+from collections.abc import Sequence
+
+from femhf.errors import unknown_choice
+from femhf.spaces.base import Kernel
+from femhf.terms.exchange import FockExchange
+from femhf.terms.field import UniformField
+from femhf.terms.functional import Functional
+from femhf.terms.hartree import Hartree
+from femhf.terms.kinetic import Kinetic
+from femhf.terms.model import Model
+from femhf.terms.nuclear import NuclearAttraction
+from femhf.terms.slater import SlaterExchange
+from femhf.terms.term import Term
+
+OWN_METHODS = ("hf", "rohf", "xalpha", "lda")
+_DEFAULT_ALPHA = 0.7
+# ρ^(4/3) has branch points close to the real axis, between an atom's shells.
+_LOCAL_OVERSAMPLING = 1.7
+
+
+def canonical_method(name: object) -> str:
+    """The name as results and records give it, or an `InputError` that says what is wrong."""
+    method = str(name).strip().lower()
+    if method not in OWN_METHODS:
+        raise unknown_choice("method", name, OWN_METHODS)
+    return method
+
+
+def model_of(method: str, alpha: float | None = None, field: Sequence[float] = (0, 0, 0)) -> Model:
+    """`alpha` is that of xalpha, and `field` is in the space's frame."""
+    method = canonical_method(method)
+    common: tuple[Term, ...] = (Kinetic(), NuclearAttraction(), Hartree())
+    if any(field):
+        common += (UniformField(tuple(field)),)
+    if method in ("hf", "rohf"):
+        return Model((*common, FockExchange(Kernel())), restricted_open_shell=method == "rohf")
+    if method == "xalpha":
+        return Model((*common, SlaterExchange(alpha or _DEFAULT_ALPHA)), _LOCAL_OVERSAMPLING)
+    terms = (*common, SlaterExchange(2 / 3), Functional(",VWN5"))
+    return Model(terms, _LOCAL_OVERSAMPLING, parts=(("lda_x", 1.0), ("lda_c_vwn", 1.0)))

@@ -1,0 +1,43 @@
+"""The energy as a list of terms."""
+
+from dataclasses import dataclass
+
+from femhf.spaces.base import Kernel
+from femhf.terms.exchange import FockExchange
+from femhf.terms.field import UniformField
+from femhf.terms.term import Term
+
+
+@dataclass(frozen=True)
+class Model:
+    terms: tuple[Term, ...]
+    # The quadrature points along each direction, over those that suit Hartree–Fock.
+    oversampling: float = 1.0
+    restricted_open_shell: bool = False  # the two spins share their orbitals
+    parts: tuple[tuple[str, float], ...] = ()  # of the density functional, by Libxc's names
+
+    @property
+    def libxc(self) -> dict[str, float]:
+        return dict(self.parts)
+
+    @property
+    def order(self) -> int:
+        """Of the `Density` that the terms need."""
+        return max(term.order for term in self.terms)
+
+    @property
+    def field(self) -> tuple[float, ...]:
+        """In the space's frame."""
+        return next((t.strength for t in self.terms if isinstance(t, UniformField)), (0.0,) * 3)
+
+    @property
+    def exact_exchange(self) -> bool:
+        return any(isinstance(term, FockExchange) for term in self.terms)
+
+    @property
+    def range_separated(self) -> bool:
+        return any(isinstance(term, FockExchange) and term.kernel.long_range for term in self.terms)
+
+    @property
+    def hartree_fock(self) -> bool:
+        return FockExchange(Kernel()) in self.terms and not self.libxc

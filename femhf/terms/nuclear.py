@@ -1,0 +1,16 @@
+"""E = −Σ_A Z_A·∫ρ/|r − R_A|."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femhf.spaces.base import Potential
+from femhf.terms.term import Contribution, Electrons, Term
+
+
+@dataclass(frozen=True)
+class NuclearAttraction(Term):
+    def __call__(self, electrons: Electrons) -> Contribution:
+        potential = electrons.space.nuclear_potential
+        energy = float(np.vdot(potential, electrons.density))
+        return Contribution({"nuclear_attraction": energy}, -energy, {"both": Potential(potential)})
