@@ -1,6 +1,7 @@
 """One calculation, from Python."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from time import perf_counter, process_time
 from typing import Any, Never
@@ -130,6 +131,8 @@ def prepare(
 ) -> Calculation:
     options = checked_options(keywords)
     molecule = load_molecule(system, unit, charge, spin, frame)
+    if molecule.broken_symmetry:
+        options = replace(options, break_symmetry=True)
     like = None
     if options.mesh_like:
         like = load_molecule(options.mesh_like, unit, molecule.charge, molecule.spin)

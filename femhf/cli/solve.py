@@ -88,7 +88,7 @@ def run(arguments: argparse.Namespace) -> int:
         **keywords,
     )
     molecule = calculation.molecule
-    paired = molecule.spin == 0 and not arguments.break_symmetry
+    paired = molecule.spin == 0 and not calculation.options.break_symmetry
     cube = _cube_content(arguments, molecule.electrons // (2 if paired else 1))
     for target in filter(None, (arguments.cube, arguments.qcschema)):
         check_writable(target)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import ceil, log
 from time import process_time
+from typing import NamedTuple
 
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import transferred
@@ -18,6 +19,13 @@ _MOST_RUNGS = 12  # more than any family has between its coarsest mesh and round
 _UNBOUND_PRECISION = 1e-3  # enough to show a state that depends on the box anyway
 
 
+class _Step(NamedTuple):
+    space: Space
+    margin: float
+    expected: float
+    tolerance: float  # of its SCF
+
+
 @dataclass
 class Ladder:
     problem: Problem
@@ -28,8 +36,7 @@ class Ladder:
 
     def climb(self, start: list[Solution], on_rung: Callable[[Solution], None]) -> Solution:
         """`start` holds the solution of the last rung, and is emptied so that it can be freed."""
-        solution = start.pop()
-        tolerance = self.problem.final_tolerance
+        problem, solution = self.problem, start.pop()
         while True:
             tail = Tail.of(solution.state)
             self.budget = self._budget(solution, tail)
@@ -37,41 +44,35 @@ class Ladder:
                 return solution
             on_rung(solution)
             step = self._next_step(tail)
-            blocks, space = solution.state.blocks, solution.state.space
-            softness = solution.softness
-            if step is None:
-                break
-            finer, margin, expected, looks_final = step
+            if step is None and solution.error <= problem.final_tolerance:
+                return solution
             started = process_time()
+            blocks, space, softness = solution.state.blocks, solution.state.space, solution.softness
             del solution
-            blocks = transferred(blocks, space, finer)
+            if step is None:  # finish the SCF, which moves the energy, and then look again
+                last = self.rungs.pop()
+                step = _Step(space, last.margin, last.expected, problem.final_tolerance)
+                started, earlier = started - last.cpu_seconds, last.iterations
+            else:
+                blocks, earlier = transferred(blocks, space, step.space), 0
             del space
-            loose = max(self.problem.family.passing_tolerance(self._scale() * expected), tolerance)
-            goal = tolerance if looks_final else loose
-            solution = converge(finer, self.problem.model, blocks, goal, self.settings, softness)
-            self.rungs.append(
-                self.problem.rung(solution, margin, expected, process_time() - started)
-            )
-        if solution.error > tolerance:
-            del solution
             solution = converge(
-                space, self.problem.model, blocks, tolerance, self.settings, softness
+                step.space, problem.model, blocks, step.tolerance, self.settings, softness
             )
-            last = self.rungs.pop()
-            again = self.problem.rung(solution, last.margin, last.expected, last.cpu_seconds)
-            self.rungs.append(replace(again, iterations=last.iterations + again.iterations))
-            self.budget = self._budget(solution, tail)
-        return solution
+            rung = problem.rung(solution, step.margin, step.expected, process_time() - started)
+            self.rungs.append(replace(rung, iterations=earlier + rung.iterations))
 
     def _scale(self) -> float:
+        """True over expected error; never zero, even if two energies agree to the last bit."""
         return max(measured_scales(self.rungs), default=self.problem.family.typical_scale) or 1e-9
 
     def _budget(self, solution: Solution, tail: Tail) -> dict[str, float]:
         mesh = self.problem.family.mesh_error(self.rungs)
         return {"mesh": mesh, **self.rungs[-1].parts, **side_errors(self.problem, solution, tail)}
 
-    def _next_step(self, tail: Tail) -> tuple[Space, float, float, bool] | None:
-        """The next mesh with its margin and expected error, and whether it should be the last."""
+    def _next_step(self, tail: Tail) -> _Step | None:
+        """None if the precision is met, or `warnings` say why not."""
+        self.warnings = []
         problem, last, budget = self.problem, self.rungs[-1], self.budget
         family, precision, margin = problem.family, problem.precision, last.margin
         if not tail.bound:
@@ -81,9 +82,10 @@ class Ladder:
         else:
             allowance = family.box_allowance(precision)
             margin = tail.margin_for(allowance)
+            # Keep a box that is about right, since then each mesh contains the one before.
             if budget["box"] < 5 * allowance and margin > 0.75 * last.margin:
-                margin = last.margin  # then each mesh contains the one before
-            # No mesh lowers these; past them the ladder stops, and the result says so.
+                margin = last.margin
+            # No mesh lowers these. Within a fifth of them the ladder stops, and the result says so.
             floor = budget["rounding"] + budget["geometry"] + tail.error(margin)
             precision = max(precision, 1.2 * floor)
             total = (
@@ -105,7 +107,8 @@ class Ladder:
                 self.warnings.append("the solver has no finer mesh")
                 return None
             if (cost := problem.cost(space)).memory_mb <= limit:
-                return space, margin, expected, steps == 1
+                passing = family.passing_tolerance(self._scale() * expected) if steps > 1 else 0.0
+                return _Step(space, margin, expected, max(passing, problem.final_tolerance))
         self.warnings.append(
             f"the next mesh needs about {cost.memory_mb:,.0f} MB of memory, and {limit:,.0f} MB "
             "are at hand"

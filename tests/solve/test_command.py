@@ -71,6 +71,7 @@ def test_too_few_iterations(capsys, line):
         ("He --unit AN", "angstrom"),
         ("Li --spin 0", "spin"),
         ("He --precision 0", "between 1e-12 and 1"),
+        ("H2O --precision 1e-12", "out of reach"),
         ("He --precision nan", "finite"),
         ("He --precision 1e-6 --h 0.1", "not both"),
         ("He --p 4", "together with h or elements"),

@@ -99,7 +99,7 @@ def test_hartree_fock_slater(row):
     [("Zn", -1777.848116), ("Pd", -4937.921024), ("Yb", -13391.45619), ("Rn", -21866.77224)],
 )
 def test_d_and_f_shells(atom, energy):
-    result = solve(atom, precision=1e-9)
+    result = solve(atom, precision=1e-10)
     assert result.converged
     assert result.energy == pytest.approx(energy, rel=5e-10)
     assert result.virial_ratio == pytest.approx(2, abs=1e-10)

@@ -12,7 +12,7 @@ from femhf.machine import peak_memory_mb
 from femhf.molecule.molecule import Molecule
 from femhf.options import DEFAULT_PRECISION, Options
 from femhf.result import Result
-from femhf.solver.numerov.iteration import STARTS, Solution, iterate, screened_charge
+from femhf.solver.numerov.iteration import STARTS, NumerovSolution, iterate, screened_charge
 from femhf.solver.numerov.shooting import Grid
 
 FEWEST_POINTS, MOST_POINTS = 50, 200_000
@@ -132,7 +132,7 @@ def _outer_radius(nuclear_charge: int) -> float:
     return float(f"{_DECAY_LENGTHS / np.sqrt(-2 * eigenvalue):.2g}")
 
 
-def _rung(solution: Solution) -> dict[str, Any]:
+def _rung(solution: NumerovSolution) -> dict[str, Any]:
     return {
         "p": None,
         "xmax": float(solution.grid.radii[-1]),
@@ -143,7 +143,7 @@ def _rung(solution: Solution) -> dict[str, Any]:
     }
 
 
-def _budget(solution: Solution, energies: list[float]) -> dict[str, float]:
+def _budget(solution: NumerovSolution, energies: list[float]) -> dict[str, float]:
     """The parts of the uncertainty, once there are three grids."""
     if len(energies) < 3:
         return {}
@@ -166,7 +166,7 @@ def _is_final(budget: dict[str, float], precision: float) -> bool:
     return budget["mesh"] + rest <= precision or (budget["mesh"] < rest and rest > precision)
 
 
-def _wall_error(solution: Solution) -> float:
+def _wall_error(solution: NumerovSolution) -> float:
     """Twice ∫ of the pressure on the wall, dE/dR = -u'(R)², which falls off as exp(-2κR)."""
     radii = solution.grid.radii
     slope = solution.orbital[-2] / (radii[-1] - radii[-2])
@@ -176,7 +176,7 @@ def _wall_error(solution: Solution) -> float:
 
 
 def _warnings(
-    solution: Solution, budget: dict[str, float], goal: float, reached: bool
+    solution: NumerovSolution, budget: dict[str, float], goal: float, reached: bool
 ) -> list[str]:
     warnings = []
     if not solution.converged:
@@ -193,7 +193,7 @@ def _warnings(
 
 @dataclass(frozen=True)
 class _Orbital:
-    solution: Solution
+    solution: NumerovSolution
     centre: Array
 
     def values(self, points: Array) -> Array:

@@ -16,7 +16,7 @@ STARTS = ("hydrogenic", "gaussian")
 
 
 @dataclass(frozen=True)
-class Solution:
+class NumerovSolution:
     grid: Grid
     orbital: Array  # u = r·R, with ∫u² dr = 1
     eigenvalue: float
@@ -34,7 +34,7 @@ def screened_charge(nuclear_charge: int) -> float:
     return nuclear_charge - 5 / 16
 
 
-def iterate(grid: Grid, start: str, tolerance: float, max_iterations: int) -> Solution:
+def iterate(grid: Grid, start: str, tolerance: float, max_iterations: int) -> NumerovSolution:
     """Stop when the density changes by less than `tolerance` electrons in one iteration."""
     attraction = -grid.nuclear_charge / grid.radii
     density = _starting_density(grid, start)
@@ -64,7 +64,7 @@ def iterate(grid: Grid, start: str, tolerance: float, max_iterations: int) -> So
             break
         density += weight * (new_density - density)
         spread = residual * grid.nuclear_charge / 4
-    return Solution(grid, orbital, eigenvalue, terms, history, residual < tolerance)
+    return NumerovSolution(grid, orbital, eigenvalue, terms, history, residual < tolerance)
 
 
 def coulomb_potential(grid: Grid, density: Array) -> Array:

@@ -22,6 +22,8 @@ from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import TensorFamily
 
 _LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap between two nuclei
+# Hartree per electron. The exterior's sixteen elements leave more than this in the budget.
+_FINEST_PRECISION = 2e-11
 
 
 class CartesianFamily(TensorFamily):
@@ -39,6 +41,12 @@ class CartesianFamily(TensorFamily):
             return (
                 f"takes {_LARGEST_EXTENT} bohr at most, and the geometry spans {extent:,.0f}; "
                 "check the unit, or solve the fragments apart"
+            )
+        finest = _FINEST_PRECISION * molecule.electrons
+        if options.precision and options.precision < finest:
+            return (
+                f"cannot reach a precision of {options.precision:g} Ha: with {molecule.electrons} "
+                f"electrons anything below {finest:.1g} is out of reach"
             )
         return None
 
