@@ -73,7 +73,7 @@ def solve(
         frame: Which geometry of a file with several; -1 is the last.
         field: A uniform electric field, (x, y, z).
         precision: The uncertainty to reach, in hartree; 1e-5 if no mesh is given.
-        method: "hf", "xalpha" or "lda".
+        method: "hf", "rohf", "xalpha", "lda", or a Libxc functional as PySCF spells it.
         alpha: Of "xalpha"; 0.7 if not given.
         solver: "radial", "diatomic", "3d" or "numerov". "auto" takes the cheapest that holds the
             state.

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
     from femhf.result import Result
 
 CHOICES = {
-    "method": ("hf", "xalpha", "lda"),
     "solver": ("auto", "radial", "diatomic", "3d", "numerov"),
     "scheme": ("spectral", "braun2014"),
     "mesh": ("quadratic", "graded"),

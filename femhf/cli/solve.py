@@ -35,7 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the calculation")
     add = group.add_argument
     add("--precision", type=float, metavar="EPS", help="in hartree (1e-5 if no mesh is given)")
-    choice(group, "method", "Hartree–Fock (the default), Slater's Xα, or Slater + VWN5")
+    add(
+        "--method",
+        metavar="NAME",
+        help="hf (default), rohf, xalpha, lda, or a functional: pbe, b3lyp, r2scan, …",
+    )
     add("--alpha", type=float, metavar="A", help="of xalpha (0.7)")
     choice(group, "solver", "auto takes the cheapest that is exact for the system")
     add("--forces", action="store_true", help="also compute the forces on the nuclei")

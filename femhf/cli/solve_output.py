@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import groupby
 from math import ceil, floor, log10
 from time import monotonic
+from typing import Any
 
 from femhf.molecule.units import HARTREE_IN_EV
 from femhf.result import Result
@@ -75,6 +76,8 @@ def result_text(result: Result) -> str:
         f"{result.method}, {result.solver} solver, charge {result.charge}, spin {result.spin}",
         f"{result.n_dof:,} unknowns, {result.cpu_seconds:.1f} CPU s, {memory:.0f} MB",
     ]
+    if result.functional:
+        lines.insert(3, _functional_line(result.functional))
     if result.uncertainty:
         lines += ["", f"{'Meshes':8}{'p':>4}{'box':>7}{'unknowns':>12}{'iterations':>12}    energy"]
         lines += [
@@ -109,3 +112,12 @@ def result_text(result: Result) -> str:
         digits = 6 if name == "Forces" or not spatial else 4
         lines += [f"{'' if i else name:22}{numbers(row, digits)}" for i, row in enumerate(table)]
     return "\n".join(lines)
+
+
+def _functional_line(functional: dict[str, Any]) -> str:
+    parts = [name if w == 1 else f"{w:g} {name}" for name, w in functional["parts"].items()]
+    line = f"Libxc {functional['libxc']}: {' + '.join(parts)}"
+    near, far = functional["exact_exchange"], functional["exact_exchange_long_range"]
+    if functional["omega"]:
+        return f"{line}; exact exchange from {near:g} to {far:g}, ω = {functional['omega']:g}"
+    return f"{line}; exact exchange {near:g}" if near else line

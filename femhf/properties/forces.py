@@ -7,8 +7,12 @@ orbitals near a nucleus move with it, as the mesh does, and the singular terms c
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.properties.partition import atomic_shares
 from femhf.scf.state import State
+from femhf.spaces.base import Potential
+from femhf.terms.functional import Functional
+from femhf.terms.term import Electrons
+
+Stress = dict[tuple[int, int], Array]  # the upper triangle, weighted
 
 
 def nuclear_forces(state: State, nuclear_repulsion: float) -> Array:
@@ -42,27 +46,35 @@ def _electronic_gradient(state: State) -> Array:
     charges, positions = space.nuclei.charges, space.nuclei.positions
     stress, drift = _stress_and_drift(state)
     charge = space.weights * state.field.density
-    offsets = [[x - at for x, at in zip(space.coordinates, p, strict=True)] for p in positions]
-    squares = np.array([x * x + y * y + z * z for x, y, z in offsets])
-    shares = atomic_shares(squares)
-    attraction = -np.tensordot(charges, squares**-0.5, axes=1) * charge
 
-    def summed(amplitudes: Array, i: int) -> Array:
-        return np.asarray(sum(a * offset[i] for a, offset in zip(amplitudes, offsets, strict=True)))
+    def seen_from(centre: Array) -> tuple[list[Array], Array]:
+        """The offsets and 1/r²; one nucleus at a time, as all would fill the memory."""
+        x, y, z = (axis - at for axis, at in zip(space.coordinates, centre, strict=True))
+        return [x, y, z], 1 / (x * x + y * y + z * z + 1e-30)
 
-    pulls = charges.reshape(-1, *[1] * charge.ndim) * squares**-1.5 * charge  # ρ·∇V_A = pull·offset
-    crowding = [summed(shares / squares, i) for i in range(3)]
-    drift = [drift[i] + summed(pulls, i) for i in range(3)]
+    # w_A is A's 1/r² over the sum of them, and `crowding` is −∇ of that sum over twice the sum.
     gradient = np.zeros((len(charges), 3))
-    for a, (share, square, offset) in enumerate(zip(shares, squares, offsets, strict=True)):
-        slope = [2 * share * (crowding[i] - offset[i] / square) for i in range(3)]  # ∇w_A
+    crowd, attraction, *crowding = np.zeros((5, *charge.shape))
+    for a, centre in enumerate(positions):
+        offset, closeness = seen_from(centre)
+        binding = charges[a] * np.sqrt(closeness) * charge
+        crowd += closeness
+        attraction -= binding
         for i in range(3):
-            gradient[a, i] = (
-                np.vdot(share, drift[i])
-                - (pulls[a] * offset[i]).sum()
-                + np.vdot(slope[i], attraction)
-                + sum(np.vdot(slope[j], stress[min(i, j), max(i, j)]) for j in range(3))
-            )
+            pull = binding * closeness * offset[i]  # ρ·∇V_A
+            drift[i] += pull
+            gradient[a, i] -= pull.sum()
+            crowding[i] += closeness**2 * offset[i]
+    for i in range(3):
+        crowding[i] /= crowd
+        stress[i, i] += attraction
+    for a, centre in enumerate(positions):
+        offset, closeness = seen_from(centre)
+        share = closeness / crowd
+        slope = [2 * share * (crowding[i] - offset[i] * closeness) for i in range(3)]  # ∇w_A
+        for i in range(3):
+            gradient[a, i] += np.vdot(share, drift[i])
+            gradient[a, i] += sum(np.vdot(slope[j], stress[min(i, j), max(i, j)]) for j in range(3))
     # The grid covers one side of each mirror; the other sides' integrals are the images' own.
     total = np.zeros_like(gradient)
     for operation in space.operations:
@@ -71,13 +83,19 @@ def _electronic_gradient(state: State) -> Array:
     return total / len(space.operations)
 
 
-def _stress_and_drift(state: State) -> tuple[dict[tuple[int, int], Array], list[Array]]:
-    """The kinetic stress, and −2·Σ∇ψ·(F − T − V_nuclei − Λ)ψ, both weighted."""
+def _stress_and_drift(state: State) -> tuple[Stress, list[Array]]:
+    """The stress of the terms with gradients, and −2·Σ∇ψ·(the rest of F − V_nuclei − Λ)ψ."""
     space, field = state.space, state.field
-    products = {(i, j): np.zeros_like(space.weights) for i in range(3) for j in range(i, 3)}
+    stress = {(i, j): np.zeros_like(space.weights) for i in range(3) for j in range(i, 3)}
     drift = [np.zeros_like(space.weights) for _ in range(3)]
+    for term in state.model.terms:
+        if isinstance(term, Functional) and term.order:
+            _add_functional(term, Electrons(space, state.blocks, term.order), stress, drift)
+    kinetic = np.zeros_like(space.weights)
     for index, block in enumerate(state.blocks):
-        potential = field.potentials[block.spin].value - space.nuclear_potential
+        potential, _, by_tau = field.potentials[block.spin]
+        potential = potential - space.nuclear_potential
+        inertia = space.weights if by_tau is None else space.weights + by_tau
         constraints = state.multipliers[index] @ block.vectors
         for row, vector in enumerate(block.vectors):
             action = potential * space.to_grid(block.label, vector)
@@ -88,8 +106,27 @@ def _stress_and_drift(state: State) -> tuple[dict[tuple[int, int], Array], list[
             for i in range(3):
                 occupied = block.spins * slopes[i]
                 drift[i] -= 2 * occupied * action
+                kinetic += occupied * slopes[i]
+                occupied *= inertia
                 for j in range(i, 3):
-                    products[i, j] += occupied * slopes[j]
-    kinetic = (products[0, 0] + products[1, 1] + products[2, 2]) / 2
-    stress = {(i, j): space.weights * ((i == j) * kinetic - p) for (i, j), p in products.items()}
+                    stress[i, j] -= occupied * slopes[j]
+    for i in range(3):
+        stress[i, i] += space.weights * kinetic / 2
     return stress, drift
+
+
+def _add_functional(
+    term: Functional, electrons: Electrons, stress: Stress, drift: list[Array]
+) -> None:
+    """Its stress is e·δᵢⱼ − uᵢ·∂ⱼρ, but for τ's part. So its potential must leave the drift."""
+    potentials = [Potential.zeros_like(density) for density in electrons.densities.values()]
+    integrand = np.zeros_like(electrons.density)
+    term.grid_energies(electrons, potentials, integrand)
+    for i in range(3):
+        stress[i, i] += integrand
+        for potential, density in zip(potentials, electrons.densities.values(), strict=True):
+            assert potential.gradient is not None
+            assert density.gradient is not None
+            drift[i] += potential.value * density.gradient[i]
+            for j in range(i, 3):
+                stress[i, j] -= potential.gradient[i] * density.gradient[j]

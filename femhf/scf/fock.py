@@ -1,6 +1,6 @@
 """The mean field of a set of orbitals: the sum of a model's terms, and its operator F."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class MeanField:
         self.energy_terms = dict.fromkeys(_ENERGIES, 0.0)
         self.dilation = 0.0  # the derivative of the energy by ln λ, as all lengths grow by λ
         self.operators: list[Operator] = []
+        self.sharpening: dict[str, float] = {}  # by how much `refine_energy` changed each term
+        self._energies: list[Mapping[str, float]] = []  # per term
         with space.holding(blocks):
             self.potentials = self._add_terms(Electrons(space, blocks, model.order, rough))
             self.applied = [
@@ -51,6 +53,16 @@ class MeanField:
             )
             self.rough_energy = False
 
+    def refine_energy(self) -> None:
+        """Integrate the local terms again, if the space has a finer grid for that."""
+        if self.sharpening or (finer := self.space.finer_quadrature()) is None:
+            return
+        electrons = Electrons(finer, self.blocks, self.model.order)
+        for term, before in zip(self.model.terms, self._energies, strict=True):
+            for name, energy in term.grid_energies(electrons).items():
+                self.sharpening[name] = self.sharpening.get(name, 0.0) + energy - before[name]
+                self.energy_terms[name] += energy - before[name]
+
     def apply(self, spin: str, label: Label, vectors: Array) -> Array:
         """F on any (n, size) vectors."""
         applied = self.space.apply_local(label, vectors, self.potentials[spin])
@@ -64,7 +76,8 @@ class MeanField:
         for term in self.model.terms:
             part = term(electrons)
             for name, energy in part.energies.items():
-                self.energy_terms[name] += energy
+                self.energy_terms[name] = self.energy_terms.get(name, 0.0) + energy
+            self._energies.append(part.energies)
             self.dilation += part.dilation
             self.operators += [part.operator] if part.operator else []
             for spin, potential in part.potentials.items():

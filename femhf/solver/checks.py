@@ -11,6 +11,7 @@ from typing import Any
 from femhf.errors import InputError, unknown_choice
 from femhf.options import CHOICES, HIGHEST_LEVEL, Options
 from femhf.solver.families import FAMILIES, families_allowed
+from femhf.terms.methods import canonical_method
 
 _RANGES = {
     "alpha": (0.1, 2),
@@ -37,7 +38,9 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         if name not in names:
             raise unknown_choice("option", name, [*names, "unit", "charge", "spin", "frame"])
     for name, value in values.items():
-        if name in CHOICES:
+        if name == "method":
+            values[name] = canonical_method(value)
+        elif name in CHOICES:
             values[name] = str(value).lower()
             if values[name] not in CHOICES[name]:
                 raise unknown_choice(name, value, CHOICES[name])

@@ -188,6 +188,8 @@ def problems_to_try(
 def _obstacle(kind: FamilyClass, molecule: Molecule, options: Options) -> str | None:
     if obstacle := kind.obstacle(molecule, options):
         return obstacle
+    if model_of(options.method).range_separated and not kind.separates_ranges:
+        return f"has no range-separated exchange, which {options.method} needs"
     if (memory := kind.least_memory_mb(molecule)) and memory > memory_limit(options.memory):
         return (
             f"needs more than {memory:,.0f} MB of memory for {len(molecule.numbers):,} atoms with "

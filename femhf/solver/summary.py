@@ -76,6 +76,7 @@ def summarise(outcome: Outcome) -> Result:
         dipole=(dipole + 0.0).tolist(),
         warnings=[*molecule.warnings, *outcome.warnings],
         method=options.method,
+        functional=problem.model.describe_functional(),
         scheme=options.scheme,
         geometry=molecule.inline(),
         charge=molecule.charge,

@@ -69,6 +69,10 @@ class Potential(NamedTuple):
     gradient: Array | None = None
     tau: Array | None = None
 
+    @classmethod
+    def zeros_like(cls, density: Density) -> "Potential":
+        return cls._make(None if part is None else np.zeros(part.shape) for part in density)
+
 
 class Kernel(NamedTuple):
     """The interaction (full + long_range·erf(ωr))/r."""
@@ -109,7 +113,6 @@ class Space(ABC):
     solver: ClassVar[str]
     rounding: ClassVar[float] = 1.5e-14  # of the energy terms; seen between converged meshes
     variational: ClassVar[bool] = True  # the Fock operator is the derivative of the energy
-    separates_ranges: ClassVar[bool] = False  # `exchange` takes a kernel with erf(ωr)/r
     scales_with_bond: ClassVar[bool] = False  # two centres on z, and the mesh stretches with them
 
     nuclei: Nuclei
@@ -119,6 +122,10 @@ class Space(ABC):
     @abstractmethod
     def oversampled(self, oversampling: float) -> Self:
         """The same functions on another quadrature grid; `transferred` takes orbitals there."""
+
+    def finer_quadrature(self) -> Self | None:
+        """The same coefficients on the grid for a final energy, if this one only serves the SCF."""
+        return None
 
     def emptied(self) -> Self:
         """The same space without its grids and Green's functions, to keep with a result."""
@@ -243,7 +250,7 @@ class Space(ABC):
 
     @abstractmethod
     def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> Exchange:
-        """`rough` allows single precision."""
+        """`rough` allows single precision. See `Family.separates_ranges` for erf(ωr)/r."""
 
     @property
     def kernel_error(self) -> float:
@@ -255,6 +262,10 @@ class Space(ABC):
     @abstractmethod
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
         """The real orbitals that a vector stands for, at (n, 3) points: (degeneracy, n)."""
+
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
+        """`evaluate` for each of the vectors in turn: (vectors·degeneracy, n)."""
+        return np.vstack([self.evaluate(label, vector, points) for vector in vectors])
 
     @property
     @abstractmethod

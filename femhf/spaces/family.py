@@ -56,6 +56,7 @@ class Family(ABC, Generic[OwnSpace]):
     # The symmetry that it forces on a state, in words. None if it can hold any state.
     shape: ClassVar[str | None] = None
     axial: ClassVar[bool] = False  # whether multipoles along z describe the density
+    separates_ranges: ClassVar[bool] = False  # whether its exchange takes erf(ωr)/r
     mesh_options: ClassVar[tuple[str, ...]] = ("h", "p", "xmax")  # those that `single_mesh` reads
     element_counts: ClassVar[int] = 0  # how many numbers `elements` takes
 

@@ -16,17 +16,22 @@ if TYPE_CHECKING:
 
 
 class PairGrid(Protocol):
-    """The points at which products of orbitals are formed, and their interaction."""
+    """The points at which products of orbitals are formed."""
 
     def values(self, label: Label, vectors: Array, row: int) -> Array: ...
     def from_grid(self, label: Label, weighted: Array) -> Array: ...
+
+
+class Interaction(Protocol):
+    """The kernel between products of orbitals."""
+
     def coulomb(self, channel: Label, density: Array) -> Array: ...
 
     @property
     def kernel_shift(self) -> float: ...
 
     def self_energy(self, channel: Label, density: Array) -> float:
-        """∫∫ density·density/|r − r'|."""
+        """∫∫ density·kernel·density."""
         return float(np.vdot(self.coulomb(channel, density), density))
 
 
@@ -37,22 +42,23 @@ class _Sampled(NamedTuple):
 
 
 class PairExchange(Exchange):
-    """`share` times the exchange with the kernel of `grid`.
+    """`share` times the exchange with the kernel of `interaction`.
 
-    Single precision more than halves the cost. It moves the orbitals by 1e-7, and so a stationary
-    energy by 1e-14 once that is sharpened.
+    If `rough`, it is formed in single precision, which more than halves the cost. That moves the
+    orbitals by 1e-7, and so a stationary energy by 1e-14 once that is sharpened.
     """
 
     def __init__(
         self,
         space: "TensorSpace",
         grid: PairGrid,
+        interaction: Interaction,
         blocks: Sequence[Orbitals],
         share: float,
         rough: bool,
     ) -> None:
         self._space, self._grid, self._blocks, self._share = space, grid, blocks, share
-        self.rough = rough and space.single_precision
+        self._interaction, self.rough = interaction, rough
         self._size = space.weights.size
         self._rows = [(block, row) for block in blocks for row in range(len(block.vectors))]
         self._occupied = self._sample_occupied(self.rough)
@@ -83,7 +89,11 @@ class PairExchange(Exchange):
 
     def on_grid(self, block: int, row: int) -> Array:
         own, space = self._blocks[block], self._space
-        shift = self._grid.kernel_shift * space.weights * space.values(own.label, own.vectors, row)
+        shift = (
+            self._interaction.kernel_shift
+            * space.weights
+            * space.values(own.label, own.vectors, row)
+        )
         index = row + sum(len(earlier.vectors) for earlier in self._blocks[:block])
         return np.asarray(-self._share * (self._sums[index] + shift))
 
@@ -95,7 +105,9 @@ class PairExchange(Exchange):
             first, second = pair
             density = first.values * second.values
             channels = space.channels(first.label, second.label)
-            integral = sum(weight * self._grid.self_energy(k, density) for k, weight in channels)
+            integral = sum(
+                weight * self._interaction.self_energy(k, density) for k, weight in channels
+            )
             copies = space.degeneracy(first.label) * space.degeneracy(second.label)
             copies *= (2 if first.spin == "both" else 1) * (1 if first is second else 2)
             return integral * copies
@@ -104,7 +116,7 @@ class PairExchange(Exchange):
         charge = sum(
             b.occupation(space) * float(np.vdot(b.vectors, b.vectors)) for b in self._blocks
         )
-        shift = self._grid.kernel_shift * charge
+        shift = self._interaction.kernel_shift * charge
         return -self._share * (sum(spread(of_pair, pairs, self._size)) + shift) / 2
 
     def _sample(self, spin: str, label: Label, vectors: Array, row: int, rough: bool) -> _Sampled:
@@ -117,7 +129,7 @@ class PairExchange(Exchange):
 
     def _project(self, label: Label, vector: Array, weighted: Array, out: Array) -> None:
         """The kernel's missing constant lowers every orbital alike."""
-        np.multiply(vector, self._grid.kernel_shift, out=out)
+        np.multiply(vector, self._interaction.kernel_shift, out=out)
         out += self._grid.from_grid(label, weighted)
         out *= -self._share
 
@@ -162,5 +174,5 @@ class PairExchange(Exchange):
         pair_density = first.values * second.values
         channels = self._space.channels(first.label, second.label)
         if [weight for _, weight in channels] == [1.0]:
-            return self._grid.coulomb(channels[0][0], pair_density)
-        return np.asarray(sum(w * self._grid.coulomb(k, pair_density) for k, w in channels))
+            return self._interaction.coulomb(channels[0][0], pair_density)
+        return np.asarray(sum(w * self._interaction.coulomb(k, pair_density) for k, w in channels))

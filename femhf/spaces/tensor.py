@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 from math import prod
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -29,15 +29,13 @@ from femhf.spaces.base import (
     Space,
     remembered,
 )
-from femhf.spaces.pairs import PairExchange, PairGrid
+from femhf.spaces.pairs import Interaction, PairExchange, PairGrid
 from femhf.threads import spread
 
 _FEW_POINTS = 100  # then it does not pay to form all the nodal values
 
 
-class TensorSpace(Space, PairGrid):
-    single_precision: ClassVar[bool] = False  # `pair_grid.coulomb` is faster on float32
-
+class TensorSpace(Space, PairGrid, Interaction):
     def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
         self.axes: tuple[Axis, ...] = tuple(axes)
         self.nuclei = nuclei
@@ -233,14 +231,10 @@ class TensorSpace(Space, PairGrid):
             potential += self.kernel_shift * np.vdot(self.weights, density) * self.weights
         return potential
 
-    @property
-    def pair_grid(self) -> PairGrid:
-        return self
-
     def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> Exchange:
         if kernel.long_range:
             raise NotImplementedError(f"the {self.solver} space does not separate ranges")
-        return PairExchange(self, self.pair_grid, blocks, kernel.full, rough)
+        return PairExchange(self, self, self, blocks, kernel.full, rough=False)
 
     def _at(self, label: Label, vector: Array, coordinates: Sequence[Array]) -> Array:
         nodal = [modes.nodal for modes in self.modes(label)]

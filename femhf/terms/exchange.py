@@ -18,3 +18,6 @@ class FockExchange(Term):
         operator = electrons.space.exchange(electrons.blocks, self.kernel, electrons.rough)
         dilation = nan if self.kernel.long_range else -operator.energy  # 1/ω does not grow along
         return Contribution({"exchange": operator.energy}, dilation, operator=operator)
+
+    def grid_energies(self, electrons: Electrons) -> dict[str, float]:
+        return {}

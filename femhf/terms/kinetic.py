@@ -15,6 +15,9 @@ class Kinetic(Term):
         operator = _Laplacian(electrons)
         return Contribution({"kinetic": operator.energy}, -2 * operator.energy, operator=operator)
 
+    def grid_energies(self, electrons: Electrons) -> dict[str, float]:
+        return {}
+
 
 class _Laplacian(Operator):
     def __init__(self, electrons: Electrons) -> None:

@@ -1,14 +1,15 @@
 """From the name of a method to its model. Nothing below this file knows the names."""
 
+import unicodedata
 from collections.abc import Sequence
 
-from femhf.errors import unknown_choice
 from femhf.spaces.base import Kernel
 from femhf.terms.exchange import FockExchange
 from femhf.terms.field import UniformField
-from femhf.terms.functional import Functional
+from femhf.terms.functional import Functional, Part
 from femhf.terms.hartree import Hartree
 from femhf.terms.kinetic import Kinetic
+from femhf.terms.libxc import recipe_of
 from femhf.terms.model import Model
 from femhf.terms.nuclear import NuclearAttraction
 from femhf.terms.slater import SlaterExchange
@@ -17,14 +18,14 @@ from femhf.terms.term import Term
 OWN_METHODS = ("hf", "rohf", "xalpha", "lda")
 _DEFAULT_ALPHA = 0.7
 # ρ^(4/3) has branch points close to the real axis, between an atom's shells.
-_LOCAL_OVERSAMPLING = 1.7
+_OVERSAMPLING = [1.7, 1.7, 1.7]
 
 
 def canonical_method(name: object) -> str:
     """The name as results and records give it, or an `InputError` that says what is wrong."""
-    method = str(name).strip().lower()
+    method = unicodedata.normalize("NFKC", str(name)).strip().lower().replace("ω", "w")
     if method not in OWN_METHODS:
-        raise unknown_choice("method", name, OWN_METHODS)
+        recipe_of(method)
     return method
 
 
@@ -37,6 +38,14 @@ def model_of(method: str, alpha: float | None = None, field: Sequence[float] = (
     if method in ("hf", "rohf"):
         return Model((*common, FockExchange(Kernel())), restricted_open_shell=method == "rohf")
     if method == "xalpha":
-        return Model((*common, SlaterExchange(alpha or _DEFAULT_ALPHA)), _LOCAL_OVERSAMPLING)
-    terms = (*common, SlaterExchange(2 / 3), Functional(",VWN5"))
-    return Model(terms, _LOCAL_OVERSAMPLING, parts=(("lda_x", 1.0), ("lda_c_vwn", 1.0)))
+        return Model((*common, SlaterExchange(alpha or _DEFAULT_ALPHA)), _OVERSAMPLING[0])
+    if method == "lda":
+        terms = (*common, SlaterExchange(2 / 3), Functional((Part("correlation", "lda_c_vwn", 0),)))
+        return Model(terms, _OVERSAMPLING[0], parts=(("lda_x", 1.0), ("lda_c_vwn", 1.0)))
+    _, weights, kernel, functional = recipe_of(method)
+    if any(kernel):
+        common += (FockExchange(kernel),)
+    if functional is None:
+        return Model(common)
+    oversampling = _OVERSAMPLING[functional.order]
+    return Model((*common, functional), oversampling, parts=tuple(weights.items()))

@@ -1,6 +1,7 @@
 """The energy as a list of terms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from femhf.spaces.base import Kernel
 from femhf.terms.exchange import FockExchange
@@ -15,10 +16,6 @@ class Model:
     oversampling: float = 1.0
     restricted_open_shell: bool = False  # the two spins share their orbitals
     parts: tuple[tuple[str, float], ...] = ()  # of the density functional, by Libxc's names
-
-    @property
-    def libxc(self) -> dict[str, float]:
-        return dict(self.parts)
 
     @property
     def order(self) -> int:
@@ -38,6 +35,22 @@ class Model:
     def range_separated(self) -> bool:
         return any(isinstance(term, FockExchange) and term.kernel.long_range for term in self.terms)
 
+    def describe_functional(self) -> dict[str, Any] | None:
+        """A result's `functional`."""
+        if not self.parts:
+            return None
+        from pyscf.dft.libxc import libxc_version
+
+        exchanges = (term.kernel for term in self.terms if isinstance(term, FockExchange))
+        full, long_range, omega = next(exchanges, Kernel(0.0))
+        return {
+            "libxc": libxc_version(),
+            "parts": dict(self.parts),
+            "exact_exchange": full,
+            "exact_exchange_long_range": round(full + long_range, 14),
+            "omega": omega,
+        }
+
     @property
     def hartree_fock(self) -> bool:
-        return FockExchange(Kernel()) in self.terms and not self.libxc
+        return FockExchange(Kernel()) in self.terms and not self.parts

@@ -59,3 +59,7 @@ class Term(Protocol):
         return 0
 
     def __call__(self, electrons: Electrons) -> Contribution: ...
+
+    def grid_energies(self, electrons: Electrons) -> Mapping[str, float]:
+        """Those of its energies that are integrals of the density over the space's grid."""
+        return self(electrons).energies

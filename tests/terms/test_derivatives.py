@@ -26,9 +26,19 @@ FAMILIES = {
     "diatomic": DiatomicFamily(AT_A_FOCUS, [True, True, False], 1e-4),
     "3d": CartesianFamily(NEON, [True, True, False], 1e-4),
 }
-TERMS = list(
-    dict.fromkeys(term for name in OWN_METHODS for term in model_of(name, field=(0, 0, 0.01)).terms)
-)
+# An LDA, a GGA, a meta-GGA, parts of unlike kinds, and a hybrid with and without range separation.
+FUNCTIONALS = ("svwn", "pbe", "r2scan", "0.5*slater+0.5*b88,mgga_c_tpss", "b3lyp", "cam-b3lyp")
+TERMS = {
+    term: f"{name}-{type(term).__name__}"
+    for name in reversed([*OWN_METHODS, *FUNCTIONALS])
+    for term in model_of(name, field=(0, 0, 0.01)).terms
+}
+CASES = [
+    pytest.param(solver, term, id=f"{solver}-{name}")
+    for solver, family in FAMILIES.items()
+    for term, name in TERMS.items()
+    if family.separates_ranges or not Model((term,)).range_separated
+]
 
 
 def test_no_term_is_left_out():
@@ -54,9 +64,8 @@ def orbitals_and_steps(solver, spins):
     return space, blocks, steps
 
 
-@pytest.mark.parametrize("term", TERMS, ids=lambda term: type(term).__name__)
 @pytest.mark.parametrize("spins", [("both",), ("alpha", "beta"), ("alpha",)], ids="+".join)
-@pytest.mark.parametrize("solver", FAMILIES)
+@pytest.mark.parametrize(("solver", "term"), CASES)
 def test_the_operator_is_the_derivative_of_the_energy(solver, spins, term):
     space, blocks, steps = orbitals_and_steps(solver, spins)
     model = Model((term,))

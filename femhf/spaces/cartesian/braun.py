@@ -12,9 +12,9 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.axis import Axis
 from femhf.fem.tensor import single, transform, transposed
-from femhf.spaces.base import Label, Orbitals, remembered
+from femhf.spaces.base import Exchange, Kernel, Label, Orbitals, remembered
 from femhf.spaces.cartesian.space import CartesianSpace
-from femhf.spaces.pairs import PairGrid
+from femhf.spaces.pairs import Interaction, PairExchange, PairGrid
 
 # The potential at the centre of a cube of half-width 1 whose walls are held at 1/r.
 _WALL_POTENTIAL = 0.8737823
@@ -36,8 +36,7 @@ class BraunSpace(CartesianSpace):
         return _NodalGrid(self)
 
     def hartree(self, density: Array, blocks: Sequence[Orbitals] = ()) -> Array:
-        if not blocks:
-            return super().hartree(density)
+        assert blocks, "the paper's Hartree term is one of orbitals"
         grid = self.pair_grid
         at_nodes = sum(
             block.occupation(self) * grid.values(block.label, block.vectors, row) ** 2
@@ -46,6 +45,9 @@ class BraunSpace(CartesianSpace):
         )
         potential = self.to_grid(self.symmetric, grid.solve(self.symmetric, np.asarray(at_nodes)))
         return self._shifted_to_free_space(self.weights * potential, density)
+
+    def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> Exchange:
+        return PairExchange(self, self.pair_grid, self.pair_grid, blocks, kernel.full, rough)
 
     @property
     def kernel_shift(self) -> float:
@@ -57,7 +59,7 @@ class BraunSpace(CartesianSpace):
         return 0.0
 
 
-class _NodalGrid(PairGrid):
+class _NodalGrid(PairGrid, Interaction):
     def __init__(self, space: BraunSpace) -> None:
         self._axes, self._shift = space.axes, space.kernel_shift
         self._modes = {label: space.modes(label) for label in space.projectors}

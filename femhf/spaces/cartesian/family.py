@@ -31,6 +31,7 @@ class CartesianFamily(TensorFamily):
 
     name = "3d"
     kind = CartesianSpace
+    separates_ranges = True
     mesh_options = ("h", "p", "xmax", "mesh", "inner", "mesh_like")
     safety = 3.0
     typical_scale = 2.0

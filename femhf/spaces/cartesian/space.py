@@ -3,18 +3,18 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from itertools import product
-from math import ceil
 from typing import Self
 
 import numpy as np
 
 from femhf.arrays import Array
 from femhf.fem.axis import Axis, restriction
-from femhf.fem.exterior import Exterior
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
-from femhf.fem.tensor import outer_product, outer_sum, single, transform, transposed
-from femhf.spaces.base import Label, Nuclei, remembered
+from femhf.fem.tensor import outer_product, single, transform, transposed
+from femhf.spaces.base import Exchange, Kernel, Label, Nuclei, Orbitals, remembered
+from femhf.spaces.cartesian.poisson import Poisson
+from femhf.spaces.pairs import PairExchange
 from femhf.spaces.tensor import TensorSpace
 
 # Mulliken's names by number of mirrors, for the parities in the order of the mirrored axes.
@@ -24,15 +24,10 @@ _IRREPS = {
     2: ["a1", "b2", "b1", "a2"],
     3: ["ag", "b1u", "b2u", "b3g", "b3u", "b2g", "b1g", "au"],
 }
-# The Poisson equation's error lowers the energy. With a few extra orders the orbitals' error,
-# which raises it, always dominates. The potential outlasts the orbitals, so the ends need most.
-_EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER = 5, 12
-_EXTERIOR_ELEMENTS = range(3, 17)
 
 
 class CartesianSpace(TensorSpace):
     solver = "3d"
-    single_precision = True
 
     def __init__(
         self,
@@ -51,9 +46,8 @@ class CartesianSpace(TensorSpace):
         halves = [(axis, parity) for axis in set(self.axes) for parity in range(1 + axis.mirrored)]
         return [
             lambda: self.nuclear_potential,
-            lambda: self._exterior,
             *(partial(self._axis_modes, *half) for half in halves),
-            *(partial(self._poisson_modes, *half) for half in halves),
+            *self._poisson(Kernel()).setup_tasks(),
         ]
 
     @staticmethod
@@ -122,67 +116,24 @@ class CartesianSpace(TensorSpace):
         )
 
     @remembered
-    def _poisson_modes(self, axis: Axis, parity: int) -> tuple[Array, Array]:
-        """Eigenvalues, and the weighted modes at the grid points."""
-        orders = [e.order + min(ceil(2 * e.span), 3 if e.order < 10 else 1) for e in axis.elements]
-        for end in (0, -1):
-            orders[end] = max(axis.orders[end] + _EXTRA_OUTER_ORDER, _LEAST_OUTER_ORDER)
-        richer = axis.with_orders(orders)
-        eigenvalues, nodal = self._exterior[0].modes(richer, parity if axis.mirrored else None)
-        rule = richer.quadrature(self.point_counts(axis))
-        return eigenvalues, axis.fold(rule.weights)[:, None] * (axis.half(rule.values) @ nodal)
-
-    @remembered
-    def _poisson(self, channel: Label) -> tuple[list[Array], Array]:
-        eigenvalues, matrices = zip(*map(self._poisson_modes, self.axes, channel), strict=True)
-        return list(matrices), 4 * np.pi / outer_sum(eigenvalues)
-
-    @remembered
-    def _single_poisson(self, channel: Label) -> tuple[list[Array], Array]:
-        eigenvalues, matrices = zip(*map(self._poisson_modes, self.axes, channel), strict=True)
-        return list(map(single, matrices)), 4 * np.pi / outer_sum(
-            [e.astype("f4") for e in eigenvalues]
-        )
+    def _poisson(self, kernel: Kernel) -> Poisson:
+        counts = [(axis, self.point_counts(axis)) for axis in self.axes]
+        return Poisson(counts, self.nuclei, self.margin, self.kernel_tolerance, kernel)
 
     def coulomb(self, channel: Label, density: Array) -> Array:
-        factors = self._single_poisson if density.dtype == np.float32 else self._poisson
-        matrices, greens_function = factors(channel)
-        spectrum = transform(transposed(matrices), density)
-        spectrum *= greens_function
-        return transform(matrices, spectrum)
-
-    def self_energy(self, channel: Label, density: Array) -> float:
-        matrices, greens_function = self._poisson(channel)
-        spectrum = transform(transposed(matrices), density)
-        return float(np.vdot(np.square(spectrum, out=spectrum), greens_function))
-
-    @cached_property
-    def _exterior(self) -> tuple[Exterior, float, float]:
-        """With its kernel's mean deficit, and the most by which that varies in the molecule."""
-        positions = self.nuclei.positions
-        shares = self.nuclei.charges / self.nuclei.charges.sum()
-        reach = np.ptp(positions, axis=0) / 2 + self.margin / 10
-        centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
-        probes = np.vstack([positions, centre + np.diag(reach), centre - np.diag(reach)])
-        walls = [(axis.vertices[0], axis.vertices[-1]) for axis in self.axes]
-        count, error = 4, 3.3e-4 * reach.max() ** 2 / self.margin**3  # about that of four elements
-        while True:
-            count += int(np.ceil(np.log(error / self.kernel_tolerance) / np.log(3.4)))
-            count = int(np.clip(count, _EXTERIOR_ELEMENTS[0], _EXTERIOR_ELEMENTS[-1]))
-            exterior = Exterior.around(self.margin, count)
-            deficit = exterior.kernel_deficit(walls, probes)
-            mean = float(shares @ deficit[: len(shares), : len(shares)] @ shares)
-            error = float(abs(deficit - mean).max())
-            if error <= 1.5 * self.kernel_tolerance or count == _EXTERIOR_ELEMENTS[-1]:
-                return exterior, mean, error
+        return self._poisson(Kernel()).coulomb(channel, density)
 
     @property
     def kernel_shift(self) -> float:
-        return self._exterior[1]
+        return self._poisson(Kernel()).kernel_shift
 
     @property
     def kernel_error(self) -> float:
-        return self._exterior[2]
+        return self._poisson(Kernel()).kernel_error
+
+    def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> Exchange:
+        share, kernel = (1.0, kernel) if kernel.long_range else (kernel.full, Kernel())
+        return PairExchange(self, self, self._poisson(kernel), blocks, share, rough)
 
     def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
         return self._at(label, vector, list(points.T))[None]
