@@ -9,7 +9,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint requirements.lock
 # Hundreds of short jobs import femhf, which must not be compiled anew by each.
 COMPILE := $(BIN)/python -m compileall -q femhf
-SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) --workflow-profile workflow/profiles/default
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: all install smoke validation benchmark test test-slurm lint format lock help
@@ -22,22 +22,25 @@ install: .venv/.core  ## only set up .venv, with the femhf command in .venv/bin
 smoke: .venv/.core  ## run the same rules on small grids
 	$(SNAKEMAKE) --configfile config/smoke.yaml
 
-validation: .venv/.core  ## check the error bars against other programs' limits
+validation: .venv/.dev  ## check the error bars against other programs' limits
 	$(SNAKEMAKE) --configfile config/validation.yaml
+	$(BIN)/pytest tests/validation $(ARGS)
 
 benchmark: .venv/.core  ## time femhf against PySCF
 	$(BIN)/python -m benchmarks
 
 test: .venv/.dev  ## run the tests; pass options to pytest in ARGS
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+		--ignore tests/validation $(ARGS)
 
 test-slurm: .venv/.slurm  ## run the smoke workflow on a one-node Slurm
 	bash tests/slurm/run.sh
 
-lint: .venv/.dev  ## check style, types and the workflow
+lint: .venv/.dev  ## check style, types, layers and the workflow
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy femhf $(wildcard benchmarks)
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
 

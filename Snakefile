@@ -2,5 +2,8 @@
 include: "workflow/Snakefile"
 
 
-# An included file cannot set this.
-workflow.default_target = "all"
+# An included file's default target does not count.
+rule default:
+    default_target: True
+    input:
+        rules.all.input,

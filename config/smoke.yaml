@@ -27,6 +27,7 @@ studies:
     systems: [He]
     vary: {p: [5, 6, 7, 8]}
     options: {mesh: graded, h: 1}
+  - {name: box, kind: sweep, systems: [He], vary: {xmax: [5, 6, 7, 8]}, options: {solver: radial, elements: [8], p: 10}}
   - name: h2_points
     kind: sweep
     systems: [H2]

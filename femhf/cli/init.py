@@ -6,7 +6,9 @@ import shutil
 from pathlib import Path
 
 from femhf.io.storage import atomic_path
-from femhf.studies.fingerprint import workflow_root
+from femhf.workflow.fingerprint import workflow_root
+
+_PROFILE = Path("profiles/default/profile.yaml")  # where a bare `snakemake` looks for one
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,9 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     root, directory = workflow_root(), arguments.directory
     folders = [path for name in ("workflow", "config") for path in sorted((root / name).rglob("*"))]
+    sources = {path.relative_to(root): path for path in [root / "Snakefile", *folders]}
+    sources[_PROFILE] = root / "workflow" / _PROFILE
     written = 0
-    for source in filter(Path.is_file, [root / "Snakefile", *folders]):
-        target = directory / source.relative_to(root)
+    for target, source in ((directory / k, v) for k, v in sources.items() if v.is_file()):
         if not (target.exists() or target.is_symlink()):
             with atomic_path(target) as scratch:
                 shutil.copyfile(source, scratch)

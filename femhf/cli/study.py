@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import os
 import re
 import signal
 import subprocess
@@ -10,10 +9,11 @@ import sys
 from pathlib import Path
 
 from femhf.errors import InputError
+from femhf.machine import available_cores
 
 _FAILED = 3
 _CHATTER = re.compile(
-    r"Select jobs|Execute \d|Finished jobid|\[\w{3} \w{3} |Assuming|Using shell|Provided"
+    r"Select jobs|Execute \d|Finished jobid|\[\w{3} \w{3} |Assuming|Using |Provided"
     r"|Rules claim|Conda env|Building DAG|$"
 )
 
@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="five or more bond lengths for the scan, in ångström (default: seven, within ±6 %%)",
     )
     add("--title", help="of the report")
-    add("--cores", metavar="N", type=int, default=os.cpu_count() or 1, help="(default: all)")
+    add("--cores", metavar="N", type=int, default=available_cores(), help="(default: all)")
     parser.epilog = (
         "The report is DIR/reports/index.html. Edit DIR/config/config.yaml to go further: the same "
         "command then runs what is new, and never overwrites your edits."
@@ -53,11 +53,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from femhf.studies.fingerprint import workflow_root
-    from femhf.studies.jobs import failed_runs
-    from femhf.studies.own_molecule import Request, own_config, settle_config
-    from femhf.studies.plan import Plan
-    from femhf.studies.scheduling import Scheduler
+    from femhf.workflow.fingerprint import workflow_root
+    from femhf.workflow.jobs import failed_runs
+    from femhf.workflow.own_molecule import Request, own_config, settle_config
+    from femhf.workflow.plan import Plan
+    from femhf.workflow.resources import Resources
 
     if arguments.cores < 1:
         raise InputError(f"--cores must be at least 1, not {arguments.cores}")
@@ -69,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         with contextlib.chdir(directory if directory.is_dir() else "."):
             plan = Plan(config, workflow_root())
             plan.check_runs()
-        Scheduler(plan, is_local=lambda: True).check_memory()
+        Resources(plan, lambda: arguments.cores).check_memory()
         return plan
 
     plan = settle_config(directory / "config" / "config.yaml", own_config(request), checked)

@@ -25,6 +25,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "dashed": {"marker": "none", "linestyle": "--"},
     "level": {"marker": "none", "linestyle": ":"},
     "thin": {"marker": "none", "linewidth": 0.5},
+    "crossed": {"linestyle": "none", "marker": "x", "markersize": 10},
 }
 _LABEL_CHARACTERS = 48  # that fit side by side under a panel
 _LEGEND_CHARACTERS, _KEY_CHARACTERS, _LEGEND_ROW_INCHES = 68, 7, 0.18

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import pandas as pd
+
 
 class Measured(NamedTuple):
     """A table cell whose digits follow its uncertainty."""
@@ -21,8 +23,9 @@ class Formatted(NamedTuple):
 
 
 Cell = str | float | Measured | Formatted | None
-# A "level" is a horizontal line at y[0]; "hollow" marks published or left-out points.
-Style = Literal["joined", "points", "hollow", "line", "dashed", "level", "thin"]
+# A "level" is a horizontal line at y[0]; "hollow" marks published or left-out points,
+# and "crossed" unstable ones.
+Style = Literal["joined", "points", "hollow", "line", "dashed", "level", "thin", "crossed"]
 FAILED = "failed"  # in place of the value of a run that gave none
 
 # Column formats, in Python's format language.
@@ -35,8 +38,12 @@ class Table:
     name: str  # of its files
     caption: str
     columns: dict[str, str]  # heading → format
-    rows: Sequence[Sequence[Cell]]
+    rows: Sequence[Sequence[Cell]] | pd.DataFrame  # a frame has its columns in the same order
     label: str = ""  # a paper's own number, such as "Table 2"; otherwise the report numbers it
+
+    def __post_init__(self) -> None:
+        if isinstance(frame := self.rows, pd.DataFrame):
+            self.rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
 
 @dataclass
@@ -66,6 +73,7 @@ class Figure:
     caption: str
     panels: list[Panel]
     label: str = ""
+    telling: int = 0  # the report opens with the figure that ranks highest
 
 
 @dataclass
@@ -79,6 +87,8 @@ class Comparison:
     tolerance: float = 0.0  # the reference's own accuracy
     source: str = ""
     note: str = ""
+    headline: bool = False  # a result that the report opens with
+    reason: str = ""  # why it may differ from its reference
     difference: float | None = field(init=False)
     allowed: float | None = field(init=False, default=None)
     verdict: str = field(init=False)

@@ -1,40 +1,89 @@
-"""Fits that several kinds of study share. Too few finished runs give a note, never an error."""
+"""The fits of the workflow's rules. Too few finished runs give a note, never an error."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from dataclasses import asdict, dataclass, field
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from femhf.analysis import METHOD_NAMES, Extrapolation, Line, fit_log_log
+from femhf import analysis
+from femhf.analysis import Line
 from femhf.errors import InputError
-from femhf.studies.findings import (
-    FINE_ENERGY,
-    SIZE,
-    TEXT,
-    Cell,
-    Comparison,
-    Measured,
-    Series,
-    Table,
-)
+from femhf.studies.findings import FINE_ENERGY, SIZE, TEXT, Comparison, Measured, Series, Table
+from femhf.studies.records import Records
+from femhf.studies.runs import Document
 
 T = TypeVar("T")
 
 
-def attempt(
-    notes: list[str], subject: str, fit: Callable[..., T], *data: Any, **keywords: Any
-) -> T | None:
-    """The fit, with its warnings added to `notes`; or None, with the reason added."""
-    try:
-        found = fit(*data, **keywords)
-    except InputError as error:
-        notes.append(f"{subject}: no fit, because {error}.")
-        return None
-    notes += [f"{subject}: {warning}." for warning in getattr(found, "warnings", ())]
-    return found
+@dataclass(frozen=True)
+class Method(Generic[T]):
+    name: str
+    rule: str  # that carries it out
+    fit: Callable[..., Any]  # of x and y; it returns a dataclass
+    restore: Callable[..., T]  # from the fields of that
 
 
-def limit_of(found: Extrapolation | None) -> tuple[float | None, float | None]:
+@dataclass(frozen=True)
+class Limit:
+    """What the studies need of an `Extrapolation`."""
+
+    limit: float
+    uncertainty: float
+    order: float | None
+    estimates: Mapping[str, Document]  # each method's limit, error and order
+
+    @classmethod
+    def of(cls, **fields: Any) -> "Limit":
+        return cls(*(fields[key] for key in cls.__annotations__))
+
+
+@dataclass(frozen=True)
+class RunningLimits:
+    by_term: list[float | None]
+
+
+def _running_limits(_: object, terms: Sequence[float]) -> RunningLimits:
+    limits = analysis.running_aitken(terms).tolist() if terms else []
+    return RunningLimits([None if np.isnan(limit) else limit for limit in limits])
+
+
+def _cost_line(sizes: Sequence[int], seconds: Sequence[float]) -> Line:
+    """Without the smallest N, where fixed costs still weigh."""
+    points = sorted(zip(sizes, seconds, strict=True))[1:]
+    return analysis.fit_log_log([size for size, _ in points], [time for _, time in points])
+
+
+POWER_LAW = Method("a + b·h^c", "fit_power_law", analysis.fit_power, analysis.Fit)
+LIMIT = Method("limit", "extrapolate", analysis.extrapolate, Limit.of)
+GEOMETRIC = Method("geometric", "extrapolate", _running_limits, RunningLimits)
+PARABOLA = Method("parabola", "force_constants", analysis.parabola_minimum, analysis.Minimum)
+ANHARMONIC = Method("anharmonic", "force_constants", analysis.anharmonic_minimum, analysis.Minimum)
+COST = Method("log T = a + b·log N", "cost_scaling", _cost_line, Line)
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """One fit that a study asks for. `Records.fit` finds it by its method and label."""
+
+    method: Method[Any]
+    label: str
+    points: Callable[[Records], Mapping[Any, float]]  # y by x
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def carry_out(self, records: Records) -> Document:
+        points = self.points(records)
+        x, y = list(points), list(points.values())
+        try:
+            found = asdict(self.method.fit(x, y, **self.options))
+            remarks = found.get("warnings", ())
+        except InputError as error:
+            found, remarks = None, [f"no fit, because {error}"]
+        asked = {"method": self.method.name, "label": self.label, "x": x, "y": y}
+        return {**asked, "fit": found, "remarks": remarks}
+
+
+def limit_of(found: Limit | None) -> tuple[float | None, float | None]:
     return (found.limit, found.uncertainty) if found else (None, None)
 
 
@@ -55,19 +104,17 @@ def error_series(
     return Series(label, x, y, "hollow" if hollow else "joined", colour)
 
 
-def cost_fit(
-    notes: list[str], label: str, seconds: Mapping[int, float], colour: int
-) -> tuple[Line | None, list[Series]]:
-    """log T against log N, without the smallest N, where fixed costs still weigh."""
+def cost_series(
+    label: str, seconds: Mapping[int, float], line: Line | None, colour: int
+) -> list[Series]:
     sizes = sorted(seconds)
     times = [seconds[size] for size in sizes]
-    line = attempt(notes, f"{label}, cost", fit_log_log, sizes[1:], times[1:])
     name = f"{label}, slope {line.slope:.2f}" if line else label
     series = [
         Series(name, sizes[1:], times[1:], "points", colour),
         Series("", sizes[:1], times[:1], "hollow", colour),
     ]
-    return line, [*series, fitted_curve("", line, sizes[1:], colour)] if line else series
+    return [*series, fitted_curve("", line, sizes[1:], colour)] if line else series
 
 
 def cost_exponent(label: str, line: Line | None) -> Comparison:
@@ -75,27 +122,20 @@ def cost_exponent(label: str, line: Line | None) -> Comparison:
     return Comparison(f"{label}: exponent of the cost in N", slope, error)
 
 
-def methods_table(limits: Mapping[str, Extrapolation | None]) -> Table:
-    rows: list[list[Cell]] = []
+def methods_table(limits: Mapping[str, Limit | None]) -> Table:
+    rows: list[list[Any]] = []
     for label, found in limits.items():
         if found:
             best = Measured(found.limit, found.uncertainty)
             rows.append([label, "recommended", best, None, None, found.order])
-            rows += [
-                [
-                    label,
-                    METHOD_NAMES[name],
-                    each.limit,
-                    each.limit - found.limit,
-                    each.error,
-                    each.order,
-                ]
-                for name, each in found.estimates.items()
-            ]
+            for name, each in found.estimates.items():
+                values = each["limit"], each["limit"] - found.limit, each["error"], each["order"]
+                rows.append([label, analysis.METHOD_NAMES[name], *values])
+    sharp = any(found and found.uncertainty < 1e-7 for found in limits.values())
     columns = {
         "sequence": TEXT,
         "method": TEXT,
-        "limit / Ha": FINE_ENERGY if any(_is_sharp(each) for each in limits.values()) else ".8f",
+        "limit / Ha": FINE_ENERGY if sharp else ".8f",
         "from the recommended / Ha": "+.1e",
         "own error / Ha": SIZE,
         "order or rate": ".2f",
@@ -106,7 +146,3 @@ def methods_table(limits: Mapping[str, Extrapolation | None]) -> Table:
         "convergence index) does not."
     )
     return Table("extrapolations", caption, columns, rows)
-
-
-def _is_sharp(found: Extrapolation | None) -> bool:
-    return found is not None and found.uncertainty < 1e-7

@@ -19,11 +19,12 @@ _SAME_DISTANCE = 2e-3  # bohr; allows for coordinates rounded to four decimals
 def as_system(name: str, molecule: Molecule) -> System:
     # Rounded, so that two routes to one geometry lead to one run.
     rounded = replace(molecule, positions=molecule.positions.round(12))
-    return System(name, rounded.inline(), molecule.charge, molecule.spin)
+    return System(name, rounded.inline(), molecule.charge, molecule.spin, molecule.broken_symmetry)
 
 
 def as_molecule(system: System) -> Molecule:
-    return load_molecule(system.geometry, "bohr", system.charge, system.spin)
+    molecule = load_molecule(system.geometry, "bohr", system.charge, system.spin)
+    return replace(molecule, broken_symmetry=system.broken_symmetry)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ import numpy as np
 from femhf.reference.literature import citation, find_limit, limits, table
 from femhf.studies.findings import Comparison
 from femhf.studies.geometry import as_molecule
+from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 
 Row = dict[str, Any]
+UNSTABLE = "Unstable: a state with less symmetry lies lower"
 
 # How closely a converged value should match each Kassel paper's: total energy, orbital energies.
 KASSEL_TOLERANCES = {
@@ -29,9 +32,22 @@ class Reference(NamedTuple):
 
 
 def compare(
-    quantity: str, value: float | None, uncertainty: float | None, reference: Reference | None
+    quantity: str,
+    value: float | None,
+    uncertainty: float | None,
+    reference: Reference | None,
+    **remarks: Any,
 ) -> Comparison:
-    return Comparison(quantity, value, uncertainty, *(reference or ()))
+    return replace(Comparison(quantity, value, uncertainty, *(reference or ())), **remarks)
+
+
+def compare_energy(
+    quantity: str, run: Run, records: Records, reference: Reference | None, **remarks: Any
+) -> Comparison:
+    if records.is_unstable(run):
+        remarks |= {"note": UNSTABLE, "reason": f"{UNSTABLE}."}
+    values = records.value(run), records.value(run, "uncertainty")
+    return compare(quantity, *values, reference, **remarks)
 
 
 def cited(row: Row, column: str, accuracy: float) -> Reference:
@@ -106,4 +122,4 @@ def _diatomic_name(system: System) -> str:
 
 
 def _is_ground_state(run: Run) -> bool:
-    return not run.inputs["options"].keys() & {"field", "occupation", "break_symmetry"}
+    return not run.inputs["options"].keys() & {"field", "occupation", "break_symmetry", "state"}

@@ -1,58 +1,30 @@
-"""The JSON file that each run leaves, whether it succeeded or not."""
+"""What a study's runs gave, and the fits to them."""
 
-import json
 from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from femhf.errors import InputError
-from femhf.io.storage import write_text
-from femhf.studies.runs import Run
+import pandas as pd
 
-FORMAT_VERSION = 1
+from femhf.studies.findings import FAILED
+from femhf.studies.runs import Document, Run
 
-Document = dict[str, Any]
+if TYPE_CHECKING:
+    from femhf.studies.fitting import Method
 
-
-def write_document(path: Path, content: Mapping[str, Any]) -> None:
-    document = {"format_version": FORMAT_VERSION, **content}
-    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
-
-
-def read_document(path: Path, keys: Iterable[str]) -> Document:
-    """A record or a study's findings, which must hold `keys`."""
-    remedy = "delete it and run the workflow again"
-    try:
-        document = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
-    except ValueError as error:
-        raise InputError(f"{path} is cut short or damaged; {remedy}") from error
-    version = document.get("format_version") if isinstance(document, dict) else None
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this femhf reads up to {FORMAT_VERSION}; "
-            f"upgrade femhf, or {remedy}"
-        )
-    if version is None or any(key not in document for key in keys):
-        raise InputError(f"{path} was not written by this workflow; {remedy}")
-    return dict(document)
+T = TypeVar("T")
+_COLUMNS = ["energy", "uncertainty", "n_dof", "cpu_seconds", "peak_memory_mb", "stable"]
 
 
 class Records:
-    """The records of a study's runs. A failed run has no result, so nothing can fit it."""
+    """A failed run has no result, so nothing can fit it."""
 
-    def __init__(self, folder: Path, runs: Iterable[Run]) -> None:
-        self._documents: dict[str, Document] = {}
-        for run in runs:
-            path = folder / f"{run.name}.json"
-            record = read_document(path, ("inputs", "failure", "result", "versions"))
-            if record["inputs"] != run.inputs:
-                raise InputError(f"{path} is the record of another calculation; delete it")
-            self._documents[run.name] = record
+    def __init__(self, documents: Mapping[str, Document], fits: Iterable[Document] = ()) -> None:
+        """`documents` are the runs' records by digest, and `fits` come from `Fitting.carry_out`."""
+        self._documents = documents
+        self._fits = {(each["method"], each["label"]): each for each in fits}
 
     def document(self, run: Run) -> Document:
-        return self._documents[run.name]
+        return self._documents[run.digest]
 
     def result(self, run: Run) -> Document | None:
         """The keys of `femhf solve --json`, or None if the run failed."""
@@ -60,9 +32,29 @@ class Records:
         return result
 
     def value(self, run: Run, key: str = "energy") -> Any:
-        result = self.result(run)
-        return None if result is None else result[key]
+        return (self.result(run) or {}).get(key)
 
     def finished(self, runs: Mapping[Any, Run]) -> dict[Any, Document]:
         """The results of those runs that succeeded, under the same keys."""
         return {key: result for key, run in runs.items() if (result := self.result(run))}
+
+    def energies(self, runs: Mapping[Any, Run]) -> dict[Any, float]:
+        return {key: result["energy"] for key, result in self.finished(runs).items()}
+
+    def is_unstable(self, run: Run) -> bool:
+        """Whether a state below the run's is known to exist."""
+        return self.value(run, "stable") is False
+
+    def frame(self, runs: Mapping[Any, Run], *more: str) -> pd.DataFrame:
+        """A row for each run, under its key: the main results, `more` of them, and `shown`, which
+        is the energy or else the word "failed"."""
+        results = [self.result(run) or {} for run in runs.values()]
+        frame = pd.DataFrame(results, pd.Index(list(runs)), [*_COLUMNS, *more], dtype=object)
+        frame = frame.astype({"energy": float, "uncertainty": float})
+        return frame.assign(shown=frame.energy.astype(object).where(frame.energy.notna(), FAILED))
+
+    def fit(self, method: "Method[T]", label: str, notes: list[str]) -> T | None:
+        """The fit, with its warnings added to `notes`; or None, with the reason added."""
+        found = self._fits[method.name, label]
+        notes += [f"{label}: {remark}." for remark in found["remarks"]]
+        return None if found["fit"] is None else method.restore(**found["fit"])

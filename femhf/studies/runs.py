@@ -1,15 +1,16 @@
-"""One calculation of a study, under a name that every study gives it."""
+"""One calculation, which all studies that need it share."""
 
 import hashlib
 import json
-import re
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from femhf.options import Options
+
+Document = dict[str, Any]
 
 _DEFAULTS = asdict(Options())
 
@@ -27,6 +28,7 @@ class System:
     geometry: str  # inline, in bohr
     charge: int = 0
     spin: int = 0
+    broken_symmetry: bool = False  # its file asks for opposed spins
 
     @property
     def symbols(self) -> list[str]:
@@ -46,17 +48,23 @@ class Run:
     options: Mapping[str, Any]
     tail: bool = False  # also record the highest orbital against the distance
     timed: bool = field(default=False, compare=False)  # no other job may run beside it
+    varied: str = field(default="", compare=False)  # by its sweep: h, p, xmax or distance
 
     @property
     def is_gaussian(self) -> bool:
         return "basis" in self.options
 
+    @property
+    def single_mesh(self) -> bool:
+        return is_single_mesh(self.options)
+
     @cached_property
     def inputs(self) -> dict[str, Any]:
         """All that decides the result, spelled one way only."""
+        given = {"break_symmetry": self.system.broken_symmetry, **self.options}
         options = {
             key: _canonical_option(key, value)
-            for key, value in sorted(self.options.items())
+            for key, value in sorted(given.items())
             if value is not None and value != _DEFAULTS.get(key, False)
         }
         if "h" in options and options.get("solver") == "3d":
@@ -67,18 +75,12 @@ class Run:
             "spin": self.system.spin,
             "options": options,
             # It costs little, and spares repeating a large basis or a whole ladder for it.
-            "tail": self.tail or not options.keys() & {"h", "elements"},
+            "tail": self.tail or not is_single_mesh(options),
         }
 
     @cached_property
-    def name(self) -> str:
-        """Readable, safe in a path or a shell, and made unique by a digest of the inputs."""
-        options = self.inputs["options"]
-        words = [self.system.formula]
-        words += [options[key] for key in ("basis", "solver", "scheme", "mesh") if key in options]
-        words += [f"{k}{options[k]:.4g}" for k in ("h", "p", "xmax", "precision") if k in options]
-        digest = hashlib.sha256(json.dumps(self.inputs).encode()).hexdigest()[:10]
-        return f"{re.sub(r'[^A-Za-z0-9._-]', '', '_'.join(words))[:80]}_{digest}"
+    def digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.inputs).encode()).hexdigest()[:10]
 
     def describe(self) -> str:
         """For messages, such as "water (h=0.5, p=4)"."""
@@ -90,6 +92,23 @@ class Run:
         return f"{self.system.name} ({', '.join(shown) or 'default options'})"
 
 
+def is_single_mesh(options: Iterable[str]) -> bool:
+    """Otherwise a run climbs a ladder of meshes, and has an uncertainty."""
+    return not {"h", "elements", "level"}.isdisjoint(options)
+
+
+def merged(runs: Iterable[Run]) -> dict[str, Run]:
+    """By digest. A run is timed if it is timed anywhere, and belongs to its first sweep."""
+    unique: dict[str, Run] = {}
+    for run in runs:
+        known = unique.setdefault(run.digest, run)
+        if run.timed > known.timed or (run.varied and not known.varied):
+            unique[run.digest] = replace(
+                known if known.varied else run, timed=run.timed | known.timed
+            )
+    return unique
+
+
 def _canonical_option(key: str, value: Any) -> Any:
     if isinstance(value, bool):
         return value
@@ -97,4 +116,4 @@ def _canonical_option(key: str, value: Any) -> Any:
         return value.lower() if key == "basis" else value
     if isinstance(value, list | tuple):
         return [_canonical_option(key, item) for item in value]
-    return int(value) if key in ("p", "elements", "max_iterations") else canonical(value)
+    return int(value) if key in ("p", "elements", "level", "max_iterations") else canonical(value)

@@ -1,21 +1,21 @@
 """Energy curves along a bond, and the constants of their minima."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
-from femhf.analysis import Minimum, anharmonic_minimum, parabola_minimum
+import pandas as pd
+
+from femhf.analysis import Minimum
 from femhf.molecule import units
-from femhf.studies.findings import TEXT, Cell, Measured, Panel, Series, Table, or_failed
-from femhf.studies.fitting import attempt, fitted_curve
+from femhf.studies.findings import TEXT, Cell, Measured, Panel, Series, Table
+from femhf.studies.fitting import ANHARMONIC, PARABOLA, Fitting, fitted_curve
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
 
-FITS: dict[str, Callable[..., Minimum]] = {
-    "parabola": parabola_minimum,
-    "anharmonic": anharmonic_minimum,
-}
+_FITS = (PARABOLA, ANHARMONIC)
 D0, F, F11, WAVENUMBER = "d₀ / Å", "F / (Ha/Å²)", "F₁₁ / (aJ/Å²)", "ω / cm⁻¹"
 
 
@@ -26,29 +26,31 @@ class Curve:
     coarser: Mapping[float, Run] = field(default_factory=dict)  # to measure the mesh's effect
 
     def all_runs(self) -> Iterator[Run]:
-        yield from self.runs.values()
-        yield from self.coarser.values()
+        for run in (*self.runs.values(), *self.coarser.values()):
+            yield replace(run, varied="distance")
+
+    def fittings(self) -> Iterator[Fitting]:
+        for method in _FITS:
+            yield Fitting(method, self.label, partial(_energies, self.runs))
+            if self.coarser:
+                yield Fitting(
+                    method, f"{self.label}, coarser mesh", partial(_energies, self.coarser)
+                )
+
+    def minima(self, records: Records, notes: list[str]) -> dict[str, Minimum | None]:
+        """By each fit. The errors include the whole change from the coarser mesh."""
+        minima = {}
+        for method in _FITS:
+            found = records.fit(method, self.label, notes)
+            if found and self.coarser:
+                coarse = records.fit(method, f"{self.label}, coarser mesh", notes)
+                found = _with_mesh_error(found, coarse)
+            minima[method.name] = found
+        return minima
 
 
-def energies(runs: Mapping[float, Run], records: Records) -> dict[float, float]:
-    return {d: result["energy"] for d, result in sorted(records.finished(runs).items())}
-
-
-def fit_minima(curve: Curve, records: Records, notes: list[str]) -> dict[str, Minimum | None]:
-    """By each of `FITS`. The errors include the whole change from the coarser mesh."""
-
-    def minimum(name: str, runs: Mapping[float, Run], subject: str) -> Minimum | None:
-        points = energies(runs, records)
-        return attempt(notes, subject, FITS[name], list(points), list(points.values()))
-
-    minima = {}
-    for name in FITS:
-        found = minimum(name, curve.runs, curve.label)
-        if found and curve.coarser:
-            coarse = minimum(name, curve.coarser, f"{curve.label}, coarser mesh")
-            found = _with_mesh_error(found, coarse)
-        minima[name] = found
-    return minima
+def _energies(runs: Mapping[float, Run], records: Records) -> dict[float, float]:
+    return dict(sorted(records.energies(runs).items()))
 
 
 def _with_mesh_error(fine: Minimum, coarse: Minimum | None) -> Minimum:
@@ -84,7 +86,7 @@ def curve_panels(
     stretch: Stretch, curve: Curve, records: Records, minima: Mapping[str, Minimum | None]
 ) -> list[Panel]:
     """The energies with their fits, and the residuals, where the fits can be told apart."""
-    points = energies(curve.runs, records)
+    points = _energies(curve.runs, records)
     x = list(points)
     values = [Series(curve.label, x, list(points.values()), "points", 0)]
     residuals = [Series("", [], [0.0], "level", None)]
@@ -95,17 +97,16 @@ def curve_panels(
             residuals.append(Series(name, x, misses, "joined", colour))
     if outliers := sorted({d for each in minima.values() if each for d in each.outliers}):
         values.append(Series("left out", outliers, [points[d] for d in outliers], "hollow", None))
+    if unstable := [d for d in x if records.is_unstable(curve.runs[d])]:
+        values.append(Series("unstable", unstable, [points[d] for d in unstable], "crossed", 6))
     distance = f"{stretch.name} distance d / Å"
     return [Panel(distance, "E / Ha", values), Panel(distance, "(E − fit) / μHa", residuals)]
 
 
 def energies_table(curves: Sequence[Curve], records: Records) -> Table:
-    rows: list[list[Cell]] = [
-        [d, *(or_failed(records.value(c.runs[d])) if d in c.runs else None for c in curves)]
-        for d in sorted({d for curve in curves for d in curve.runs})
-    ]
+    frame = pd.concat([records.frame(curve.runs).shown for curve in curves], axis=1).sort_index()
     columns = {"d / Å": ".4f", **{f"E, {curve.label} / Ha": ".8f" for curve in curves}}
-    return Table("energies", "The points of the scan.", columns, rows)
+    return Table("energies", "The points of the scan.", columns, frame.reset_index())
 
 
 def constants_table(

@@ -2,16 +2,17 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib import import_module
 from typing import Any, Protocol, cast
 
 from femhf.errors import InputError
 from femhf.studies.findings import Findings
+from femhf.studies.fitting import Fitting
 from femhf.studies.records import Records
-from femhf.studies.runs import Run, System
+from femhf.studies.runs import Run, System, merged
 
-_PHYSICS = ("method", "alpha", "field", "occupation", "break_symmetry")
+_PHYSICS = ("method", "alpha", "field", "occupation", "break_symmetry", "state")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,17 @@ class Study:
 
     @property
     def kind(self) -> "Kind":
-        return cast(Kind, import_module(f"femhf.studies.kinds.{self['kind']}"))
+        return kind_of(self.settings)
+
+    @property
+    def parts(self) -> dict[str, "Study"]:
+        """Smaller studies that are fitted apart, so that one figure needs only its own runs."""
+        changes: Mapping[str, Any] = getattr(self.kind, "parts", lambda _: {"all": {}})(self)
+        return {k: replace(self, settings={**self.settings, **v}) for k, v in changes.items()}
+
+    @property
+    def fittings(self) -> list[Fitting]:
+        return list(getattr(self.kind, "fittings", lambda _: ())(self))
 
     def run(self, system: System, **options: Any) -> Run:
         """A finite-element run with the study's `options`, of which `options` here replace some."""
@@ -44,7 +55,7 @@ class Study:
     def limit_run(self, system: System, **options: Any) -> Run:
         """A run that climbs to a precision, and so has an uncertainty."""
         run = self.run(system, **options)
-        if run.options.keys() & {"h", "elements"}:
+        if run.single_mesh:
             raise InputError("this kind needs the limit: give `precision` in `options`, not a mesh")
         return run
 
@@ -62,7 +73,7 @@ class Study:
         return ", ".join(shown) or "the default options"
 
     def unique_runs(self) -> list[Run]:
-        return merged(self.kind.runs(self))
+        return list(merged(self.kind.runs(self)).values())
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -75,7 +86,11 @@ class Study:
 
 
 class Kind(Protocol):
-    """A module of `femhf.studies.kinds`. Its config keys are in the schema, under the same name."""
+    """A module of `kinds` or `braun2014`. Its config keys are in the schema, under its name.
+
+    It may also define `fittings(study)`, the fits that `analyse` reads from its records;
+    `parts(study)`, the changes to the settings that give each part; and `system_names(settings)`.
+    """
 
     def runs(self, study: Study) -> Iterable[Run]:
         """The calculations that it needs. Raises InputError for settings that make no sense."""
@@ -84,10 +99,13 @@ class Kind(Protocol):
         """What they show. Any of them may have failed."""
 
 
-def merged(runs: Iterable[Run]) -> list[Run]:
-    """Each run once, and timed if it is timed anywhere."""
-    unique: dict[str, Run] = {}
-    for run in runs:
-        if run.timed or run.name not in unique:
-            unique[run.name] = run
-    return list(unique.values())
+def kind_of(settings: Mapping[str, Any]) -> Kind:
+    module = f"kinds.{settings['kind']}".replace("kinds.braun_", "braun2014.")
+    return cast(Kind, import_module(f"femhf.studies.{module}"))
+
+
+def system_names(settings: Mapping[str, Any]) -> Iterable[str]:
+    """Of the molecules that a study's settings name."""
+    named = [each["system"] for each in (settings, *settings.get("cases", ())) if "system" in each]
+    usual = [*settings.get("systems", ()), *named]
+    return list(getattr(kind_of(settings), "system_names", lambda _: usual)(settings))

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 from docutils.core import publish_doctree
 
+from femhf.report.captions import write_caption
 from femhf.report.page import write_page
-from femhf.studies import jobs
-from femhf.studies.captions import write_caption
-from femhf.studies.compute import compute
-from femhf.studies.fingerprint import workflow_root
-from femhf.studies.plan import Plan
-from femhf.studies.tabulate import tabulate
+from femhf.workflow import jobs
+from femhf.workflow.compute import compute
+from femhf.workflow.fingerprint import workflow_root
+from femhf.workflow.plan import Plan
+from femhf.workflow.tabulate import write_findings
 
 NAME = r"=1+1 <i>a</i> & $\x{$ 50%_#~^ | *b* `c` [d](e) ../f; 'g' {{ 7*7 }}"
 
@@ -28,8 +28,8 @@ def folder(tmp_path_factory):
     config = {"title": NAME, "molecules": {NAME: {"system": "He"}}, "studies": [study]}
     plan = Plan(config, workflow_root())
     for name in plan.runs:
-        compute(json.loads(plan.job(name)), path / "runs" / f"{name}.json")
-    tabulate(plan.studies["a"], path / "runs", path / "data")
+        compute(json.loads(plan.job(name)), path / "runs" / f"a_{name}.json")
+    write_findings(plan.studies["a"], path / "runs", path / "data")
     jobs.draw(str(path / "data"), str(path / "drawn"))
     findings = json.loads((path / "data/findings.json").read_text())
     write_page(path / "index.html", plan.config, [(findings, path / "data", path / "drawn")])

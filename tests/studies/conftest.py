@@ -1,12 +1,13 @@
 import json
+from pathlib import Path
 
 import pytest
 import yaml
 
-from femhf.studies.compute import compute
-from femhf.studies.fingerprint import workflow_root
-from femhf.studies.plan import Plan
-from femhf.studies.records import Records
+from femhf.workflow.compute import compute
+from femhf.workflow.fingerprint import workflow_root
+from femhf.workflow.plan import Plan
+from femhf.workflow.tabulate import analyse
 
 
 @pytest.fixture
@@ -28,8 +29,8 @@ def solved(plan_of):
 
     def make(study, **config):
         plan = plan_of(study, **config)
-        for name in plan.runs:
-            compute(json.loads(plan.job(name)), plan.results / "runs" / f"{name}.json")
+        for name, path in zip(plan.runs, plan.records(), strict=True):
+            compute(json.loads(plan.job(name)), Path(path))
         return plan
 
     return make
@@ -37,8 +38,4 @@ def solved(plan_of):
 
 @pytest.fixture
 def findings_of():
-    def analyse(plan):
-        study = plan.studies["a"]
-        return study.kind.analyse(study, Records(plan.results / "runs", plan.runs.values()))
-
-    return analyse
+    return lambda plan: analyse(plan.studies["a"], plan.results / "runs")[0]

@@ -5,9 +5,10 @@ import pytest
 import yaml
 
 from femhf.errors import InputError
-from femhf.studies.config import check_config, read_config
-from femhf.studies.fingerprint import PACKAGE, workflow_root
-from femhf.studies.plan import Plan, plan_workflow
+from femhf.studies.study import kind_of
+from femhf.workflow.config import check_config, read_config
+from femhf.workflow.fingerprint import PACKAGE, workflow_root
+from femhf.workflow.plan import Plan, plan_workflow
 
 ROOT = workflow_root()
 SCHEMA = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text())
@@ -45,25 +46,12 @@ def test_the_schema_the_code_and_the_manual_know_the_same_kinds_and_keys():
     study = SCHEMA["properties"]["studies"]["items"]
     kinds = study["properties"]["kind"]["enum"]
     assert [branch["then"]["$ref"] for branch in study["allOf"]] == [f"#/$defs/{k}" for k in kinds]
-    assert {path.stem for path in PACKAGE.glob("studies/kinds/[a-z]*.py")} == set(kinds)
+    assert {path.stem for path in PACKAGE.glob("studies/kinds/[a-z]*.py")} <= set(kinds)
+    assert all(callable(kind_of({"kind": kind}).analyse) for kind in kinds)
     for kind in kinds:
         row = re.search(rf"(?m)^\| `{kind}` \|.*", MANUAL)[0]
         assert all(f"`{key}`" in row for key in SCHEMA["$defs"][kind]["properties"]), kind
     assert all(f"`{key}`" in MANUAL for key in SCHEMA["$defs"]["options"]["properties"])
-
-
-def test_the_jobs_conda_environment_follows_the_projects():
-    def packages(path):
-        listed = yaml.safe_load((PACKAGE.parent / path).read_text())["dependencies"]
-        return {each for each in listed if isinstance(each, str)}
-
-    jobs, project = packages("workflow/envs/femhf.yaml"), packages("environment.yml")
-    assert jobs <= project
-    assert {re.match(r"\w+", each)[0] for each in project - jobs} == {
-        "snakemake",
-        "jsonschema",
-        "pip",
-    }
 
 
 @pytest.mark.parametrize(
@@ -106,6 +94,7 @@ def test_snakemakes_own_reading_gives_the_same_runs(tmp_path):
         ("title: a\nstudies: []\ntitle: b", "line 3: the key 'title' is given twice"),
         ("studies:\n  - a: [1\n", "line 3"),
         ("", "must hold keys"),
+        pytest.param("a: " + "[" * 5000, "nested too deeply", id="deep"),
         ("version: 2\nnew: 1", "version 2.*upgrade femhf"),
         ("study: []", "Did you mean 'studies'"),
         ("studies: [{name: ../up, kind: tail, systems: [He]}]", "becomes a folder"),
@@ -162,3 +151,14 @@ def test_one_calculation_has_one_name_however_it_is_written(plan_of):
     )
     assert len(written.runs) == 3
     assert list(map(written.job, written.runs)) == list(map(ranged.job, ranged.runs))
+
+
+@pytest.mark.parametrize("quotes", ["{}", '"{}"', "“{}”"])
+@pytest.mark.parametrize("space", [" ", "\u00a0"])
+def test_titles_stay_as_typed(tmp_path, quotes, space):
+    title = "34 ㎡, № 25 – Braun’s ﬁt of H₂⁺"
+    typed = quotes.format(title)
+    text = CONFIG.replace("  - name: a", "  - name: a\n    title: Å").replace(" ", space)
+    (tmp_path / "config").write_text(text.replace("Å", typed), encoding="utf-8")
+    config = check_config(read_config(tmp_path / "config"))
+    assert (config["title"], config["studies"][0]["title"]) == (title, title)

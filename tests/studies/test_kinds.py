@@ -8,11 +8,11 @@ import pytest
 
 from femhf.molecule import units
 from femhf.report import tables
-from femhf.studies.compute import write_record
-from femhf.studies.config import read_config
-from femhf.studies.fingerprint import workflow_root
-from femhf.studies.plan import Plan
-from femhf.studies.tabulate import tabulate
+from femhf.workflow.compute import write_record
+from femhf.workflow.config import read_config
+from femhf.workflow.fingerprint import workflow_root
+from femhf.workflow.plan import Plan
+from femhf.workflow.tabulate import write_findings
 
 SCAN = "{kind: bond_scan, system: H2, bond: [1, 2], distances: {from: 0.71, to: 0.77, step: 0.01}}"
 DEPTH, WIDTH, BOTTOM = 0.2, 1.9, 0.74  # of a Morse curve, in hartree and ångström
@@ -83,7 +83,7 @@ def test_every_kind_reports_even_if_all_its_runs_failed(config, tmp_path, monkey
     for name, path in zip(plan.runs, plan.records(), strict=True):
         write_record(json.loads(plan.job(name)), Path(path), None, "not converged")
     for name, study in plan.studies.items():
-        tabulate(study, plan.results / "runs", tmp_path / name)
+        write_findings(study, plan.results / "runs", tmp_path / name)
         findings = json.loads((tmp_path / name / "findings.json").read_text())
         assert len(findings["failures"]) == len(plan.study_runs[name])
         assert "agrees" not in findings["verdicts"]

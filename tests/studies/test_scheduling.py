@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import pytest
 
 from femhf.errors import InputError
-from femhf.studies import scheduling
-from femhf.studies.scheduling import WHOLE_MACHINE, Scheduler
+from femhf.workflow import resources
 
+CORES = 8
 STUDY = "{kind: sweep, systems: [CH4], vary: {h: [0.07]}, options: {p: 4}, timed: %s}"
 
 
@@ -17,9 +17,9 @@ def scheduled(plan_of, monkeypatch):
         plan = plan_of(STUDY % timed)
         (name,) = plan.runs
         memory = plan.cost(name).memory_mb
-        monkeypatch.setattr(scheduling, "memory_limit", lambda asked: room * memory)
-        monkeypatch.setattr(scheduling, "real_cores", lambda: 2)
-        return Scheduler(plan, lambda: local), SimpleNamespace(run=name)
+        monkeypatch.setattr(resources, "available_memory_mb", lambda: room * memory)
+        monkeypatch.setattr(resources, "available_cores", lambda: 2)
+        return resources.Resources(plan, lambda: CORES * local), SimpleNamespace(run=name)
 
     return make
 
@@ -29,7 +29,7 @@ def scheduled(plan_of, monkeypatch):
 )
 def test_jobs_fit_the_real_cores_and_memory(scheduled, room, timed, at_once):
     scheduler, job = scheduled(room, timed=timed)
-    assert WHOLE_MACHINE // scheduler.share(job, attempt=1) == at_once
+    assert CORES // scheduler.threads(job, attempt=1) == at_once
 
 
 def test_a_run_that_cannot_fit_is_refused_here_but_not_for_a_cluster(scheduled):
@@ -44,4 +44,3 @@ def test_a_retry_on_a_cluster_gets_more_of_everything(scheduled):
     scheduler, job = scheduled(100, local=False)
     for resource in (scheduler.threads, scheduler.mem_mb, scheduler.runtime):
         assert 0 < resource(job, 1) < resource(job, 2) < resource(job, 3)
-    assert scheduler.share(job, 1) == 0

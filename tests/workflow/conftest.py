@@ -44,6 +44,10 @@ class Folder:
         stats = printed.partition("Job stats:")[2].partition("total")[0]
         return {rule: int(count) for rule, count in re.findall(r"(?m)^(\w+) +(\d+)$", stats)}
 
+    @staticmethod
+    def solves(jobs):
+        return sum(count for rule, count in jobs.items() if rule.startswith(("solve", "sweep_")))
+
     def records(self):
         paths = self.path.glob("results/**/runs/[!.]*.json")
         return {path.stem: json.loads(path.read_text()) for path in paths}
@@ -78,6 +82,6 @@ def configured(tmp_path):
     def make(config):
         (tmp_path / "config").mkdir(exist_ok=True)
         (tmp_path / "config/config.yaml").write_text(config, encoding="utf-8")
-        return Folder(tmp_path, "--snakefile", str(CHECKOUT / "Snakefile"))
+        return Folder(tmp_path, "--snakefile", str(CHECKOUT / "workflow/Snakefile"))
 
     return make

@@ -41,7 +41,7 @@ def test_the_init_tutorial_as_a_module(make_folder):
     assert main(shlex.split(example("sh", "femhf init"))[1:]) == 0
     config = example("yaml", "Lithium hydride")
     Path("mine/config/config.yaml").write_text(config)
-    assert make_folder(Path("mine")).planned()["solve"] == 4
+    assert make_folder(Path("mine")).planned()["sweep_p"] == 4
 
     Path("config").mkdir()
     Path("config/config.yaml").write_text("other: 1\nfemhf:\n" + textwrap.indent(config, "  "))
@@ -54,7 +54,7 @@ def test_the_init_tutorial_as_a_module(make_folder):
 
 def test_init_keeps_edits_and_restores_what_is_missing(capsys):
     main(["init", "a b"])
-    config, rules = Path("a b/config/config.yaml"), Path("a b/workflow/rules/solve.smk")
+    config, rules = Path("a b/config/config.yaml"), Path("a b/workflow/rules/sweeps.smk")
     config.write_text("mine")
     rules.unlink()
     assert main(["init", "a b"]) == 0
@@ -112,7 +112,7 @@ def test_study_keeps_a_files_geometry_name_and_warnings(launches, capsys):
         ("H2 --scan 1 2 --distances 0 0.6 0.7 0.8 0.9", "must be above 0"),
         ("C6H6 --scan 1 2 --basis", "part of a ring"),
         ("H2 --equivalent", "add --scan"),
-        ("H2 --method dft", "choose from hf"),
+        ("H2 --method dft", "dft"),
         ("H2 --cores 0", "at least 1"),
     ],
 )

@@ -39,7 +39,7 @@ def solves_of(process):
     found = []
     for child in psutil.Process(process.pid).children(recursive=True):
         try:
-            if child.cmdline()[2:4] == ["femhf.studies.jobs", "solve"]:
+            if child.cmdline()[2:4] == ["femhf.workflow", "solve"]:
                 found.append(child)
         except psutil.Error:
             continue
@@ -128,7 +128,9 @@ def test_failed_points_cost_only_themselves(configured):
     limit, uncertainty, _ = folder.summary("points")["He: E for points → ∞ / Ha"]
     assert limit == pytest.approx(-2.861679996, abs=2e-9 + uncertainty)
     assert folder.summary("stuck")["LiH: E / Ha"] == ("failed", None, "failed")
-    assert folder.planned()["solve"] == 2  # both get another chance, and nothing else is repeated
+    assert (
+        folder.solves(folder.planned()) == 2
+    )  # both get another chance, and nothing else is repeated
 
 
 def test_a_mistyped_key_is_refused_before_any_job(configured):

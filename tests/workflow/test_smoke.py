@@ -16,6 +16,7 @@ import yaml
 
 HELIUM, HYDROGEN = -2.861679996, -1.1336295717
 PAGE = "reports/smoke/index.html"
+DRAWN = ["draw_figures", "write_report", "check", "default"]
 
 
 @pytest.fixture(scope="module")
@@ -43,13 +44,16 @@ def edited(path, change):
 
 def test_every_rule_runs_and_keeps_apart_from_the_full_results(smoke):
     text = "".join(path.read_text() for path in smoke.path.glob("workflow/rules/*.smk"))
-    assert smoke.ran.keys() == {"all", *re.findall(r"(?m)^rule (\w+):", text)}
+    assert smoke.ran.keys() == {
+        "default",
+        *re.findall(r"(?m)^(?:use rule \w+ as|rule) (\w+)", text),
+    }
     assert [path.name for path in smoke.path.glob("re*ts/*")] == ["smoke", "smoke"]
 
 
 def test_records_are_complete(smoke):
     records = smoke.records()
-    assert len(records) == smoke.ran["solve"]
+    assert len(records) == smoke.solves(smoke.ran)
     for record in records.values():
         result = record["result"]
         assert (record["format_version"], record["failure"]) == (1, None)
@@ -105,18 +109,19 @@ def test_a_second_run_does_nothing(smoke):
 
 def test_a_new_h_runs_only_that_solve_and_what_follows(smoke):
     with edited(smoke.path / "config/smoke.yaml", lambda t: t.replace("[0.125,", "[0.2, 0.125,")):
-        assert smoke.planned() == dict.fromkeys(smoke.ran, 1)
+        fitted = ["sweep_h", "cost_scaling", "tabulate", "braun2014_figure", "braun2014_table"]
+        assert smoke.planned() == dict.fromkeys([*fitted, *DRAWN], 1)
 
 
 def test_a_change_to_the_solver_reruns_its_solves(smoke):
     own = [each for each in smoke.records().values() if "basis" not in each["inputs"]["options"]]
     with edited(smoke.path / "femhf/scf/__init__.py", lambda text: text + "# new\n"):
-        assert smoke.planned()["solve"] == len(own)
+        assert smoke.solves(smoke.planned()) == len(own)
 
 
 def test_a_change_to_a_plot_reruns_no_solve(smoke):
     with edited(smoke.path / "femhf/report/style.py", lambda text: text + "# new\n"):
-        assert smoke.planned().keys() == {"draw", "page", "check", "all"}
+        assert smoke.planned().keys() == {"braun2014_figure", "braun2014_table", *DRAWN}
 
 
 def test_snakemakes_own_report_has_categories_and_captions(smoke):

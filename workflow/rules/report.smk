@@ -1,10 +1,39 @@
 localrules:
-    draw,
-    page,
+    tabulate,
+    draw_figures,
+    write_report,
     check,
 
 
-rule draw:
+rule tabulate:
+    """A study's tables as CSV, and the points of its figures, from its records and fits."""
+    input:
+        records=pipeline.records,
+        fits=pipeline.fits,
+    output:
+        folder=report(
+            directory(f"{RESULTS}/studies/{{study}}"),
+            patterns=["{name}.csv"],
+            caption="../report/table.rst",
+            category="{study}",
+            subcategory="Tables",
+            labels={"table": "{name}"},
+        ),
+    log:
+        f"{RESULTS}/logs/tabulate/{{study}}.log",
+    conda:
+        "../envs/femhf.yaml"
+    threads: pipeline.resources.one_core
+    params:
+        study=pipeline.study,
+        records=lambda wildcards, input: os.path.dirname(input.records[0]),
+        source=pipeline.source("analysis"),
+    shell:
+        "python3 -Pm femhf.workflow tabulate {params.records:q} {output.folder:q} {input.fits:q}"
+        " <<< {params.study:q} 2>&1 | tee {log:q}"
+
+
+rule draw_figures:
     """A study's figures as PNG and PDF, and its tables as Markdown and LaTeX."""
     input:
         data=f"{RESULTS}/studies/{{study}}",
@@ -18,22 +47,21 @@ rule draw:
             labels={"figure": "{name}"},
         ),
     log:
-        f"{RESULTS}/logs/draw/{{study}}.log",
+        f"{RESULTS}/logs/draw_figures/{{study}}.log",
     conda:
         "../envs/femhf.yaml"
-    resources:
-        machine_share=scheduler.core_share,
+    threads: pipeline.resources.one_core
     params:
-        source=fingerprint("report"),
+        source=pipeline.source("report"),
     shell:
-        "python3 -Pm femhf.studies.jobs draw {input.data:q} {output.folder:q} 2>&1 | tee {log:q}"
+        "python3 -Pm femhf.workflow draw {input.data:q} {output.folder:q} 2>&1 | tee {log:q}"
 
 
-rule page:
+rule write_report:
     """The report."""
     input:
-        data=expand(f"{RESULTS}/studies/{{study}}", study=plan.studies),
-        figures=expand(f"{REPORTS}/studies/{{study}}", study=plan.studies),
+        data=expand(f"{RESULTS}/studies/{{study}}", study=pipeline.studies),
+        figures=expand(f"{REPORTS}/studies/{{study}}", study=pipeline.studies),
     output:
         page=report(
             f"{REPORTS}/index.html",
@@ -42,16 +70,15 @@ rule page:
             labels={"page": "all studies"},
         ),
     log:
-        f"{RESULTS}/logs/page.log",
+        f"{RESULTS}/logs/write_report.log",
     conda:
         "../envs/femhf.yaml"
-    resources:
-        machine_share=scheduler.core_share,
+    threads: pipeline.resources.one_core
     params:
-        config=lambda wildcards: plan.config_json(),
-        source=fingerprint("report"),
+        config=pipeline.config,
+        source=pipeline.source("report"),
     shell:
-        "python3 -Pm femhf.studies.jobs page {output.page:q} {input.data:q} {input.figures:q}"
+        "python3 -Pm femhf.workflow page {output.page:q} {input.data:q} {input.figures:q}"
         " <<< {params.config:q} 2>&1 | tee {log:q}"
 
 
@@ -59,7 +86,7 @@ rule check:
     """Fails if any run did, once the report is written."""
     input:
         page=f"{REPORTS}/index.html",
-        data=expand(f"{RESULTS}/studies/{{study}}", study=plan.studies),
+        data=expand(f"{RESULTS}/studies/{{study}}", study=pipeline.studies),
     output:
         mark=f"{RESULTS}/complete.txt",
     log:
@@ -67,5 +94,5 @@ rule check:
     conda:
         "../envs/femhf.yaml"
     shell:
-        "python3 -Pm femhf.studies.jobs check {output.mark:q} {input.page:q} {input.data:q}"
+        "python3 -Pm femhf.workflow check {output.mark:q} {input.page:q} {input.data:q}"
         " 2>&1 | tee {log:q}"

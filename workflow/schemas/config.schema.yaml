@@ -5,7 +5,7 @@ additionalProperties: false
 required: [studies]
 properties:
   version: {type: integer, minimum: 1, default: 1, description: Of this format.}
-  title: {type: string, default: Convergence studies with femhf, description: Of the report.}
+  title: {type: string, format: as typed, default: Convergence studies with femhf}
   subfolder:
     type: string
     pattern: '^(?!(runs|studies|logs|failures|checkpoints)$)[A-Za-z0-9][A-Za-z0-9_-]{0,59}$'
@@ -40,7 +40,7 @@ properties:
           description: >-
             A study's name becomes a folder, so it takes up to 60 letters, digits, _, . and -.
             Its `title` may be any text.
-        title: {type: string}
+        title: {type: string, format: as typed}
         kind:
           enum: [sweep, bond_scan, gaussian, tail, atomisation, polarisability, validation,
                  cross_check, diatomic, numerov, scf_trace, braun_mesh, braun_atoms,
@@ -78,9 +78,9 @@ $defs:
     type: object
     additionalProperties: false
     properties:
-      method: {enum: [hf, xalpha, lda]}
+      method: {type: string, format: any case}
       alpha: *positive
-      solver: {enum: [auto, radial, diatomic, 3d, numerov]}
+      solver: {enum: [auto, radial, diatomic, 3d, enriched, numerov]}
       precision: *positive
       scheme: {enum: [spectral, braun2014]}
       mesh: {enum: [quadratic, graded]}
@@ -94,6 +94,9 @@ $defs:
       occupation: {type: string}
       break_symmetry: {type: boolean}
       symmetry: {type: boolean}
+      state: {enum: [symmetric, lowest]}
+      stability: {type: boolean}
+      level: {type: integer, minimum: 0}
   options: &options {<<: *given_options, default: {}}
   parameter: &parameter
     description: One parameter of the mesh, with its values.
@@ -160,7 +163,7 @@ $defs:
       precisions:
         type: object
         additionalProperties: false
-        properties: {radial: *positive, diatomic: *positive, 3d: *positive}
+        properties: {radial: *positive, diatomic: *positive, 3d: *positive, enriched: *positive}
       options: *options
   diatomic:
     required: [systems]

@@ -85,7 +85,7 @@ def analyse(study: Study, records: Records) -> Findings:
         x = list(range(len(bases)))
         series.append(Series(system.name, x, [size(error) for error in errors], colour=colour))
         findings.summary.append(Comparison(f"{system.name}: atomisation / (kJ/mol)", *limit))
-    species = {run.name: run for system in study.systems for _, run in _reaction(study, system)}
+    species = {run.digest: run for system in study.systems for _, run in _reaction(study, system)}
     totals = [
         compare(
             f"{run.system.name}, spin {run.system.spin}: E / Ha",

@@ -5,20 +5,13 @@ from typing import Any
 
 from femhf.errors import InputError
 from femhf.options import DEFAULT_PRECISION
+from femhf.studies import stretching
 from femhf.studies.findings import Comparison, Figure, Findings
+from femhf.studies.fitting import Fitting
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records
-from femhf.studies.runs import Run
-from femhf.studies.stretching import (
-    D0,
-    Curve,
-    constants,
-    constants_table,
-    curve_panels,
-    doubts,
-    energies_table,
-    fit_minima,
-)
+from femhf.studies.runs import Run, is_single_mesh
+from femhf.studies.stretching import D0, Curve, constants, doubts
 from femhf.studies.study import Study
 
 _ELEMENTS = "finite elements"
@@ -53,6 +46,11 @@ def runs(study: Study) -> Iterator[Run]:
         yield from curve.all_runs()
 
 
+def fittings(study: Study) -> Iterator[Fitting]:
+    for curve in _curves(study)[1]:
+        yield from curve.fittings()
+
+
 def analyse(study: Study, records: Records) -> Findings:
     stretch, curves = _curves(study)
     count, name = len(stretch.bonds), study.system.name
@@ -61,28 +59,33 @@ def analyse(study: Study, records: Records) -> Findings:
         "The uncertainties include the whole change from a coarser mesh."
         if curves[0].coarser
         else "The uncertainties are those of the fit alone, and leave out the mesh's error."
-        if study["options"].keys() & {"h", "elements"}
+        if is_single_mesh(study["options"])
         else f"Each point is within {study['options'].get('precision', DEFAULT_PRECISION):g} Ha of "
         "the limit, and the uncertainties are those of the fit."
     )
     findings = Findings(f"{bonds} of {name}, with the rest of the geometry fixed. {mesh}")
-    minima = {curve.label: fit_minima(curve, records, findings.notes) for curve in curves}
+    minima = {curve.label: curve.minima(records, findings.notes) for curve in curves}
     for number, curve in enumerate(curves, start=1):
         caption = (
             f"The energy of {name} along the scan, {curve.label}. Right: the residuals. The "
             "anharmonic fit's should be small and show no pattern."
         )
-        panels = curve_panels(stretch, curve, records, minima[curve.label])
+        panels = stretching.curve_panels(stretch, curve, records, minima[curve.label])
         findings.items.append(Figure(f"scan_{number}", caption, panels))
     caption = (
         "The minimum d₀, the curvature F there, the force constant per bond F₁₁ and, where the "
         "stretch is a normal mode, the harmonic wavenumber ω of the commonest isotopes. Quote the "
         "anharmonic fit: a parabola's standard errors leave out its bias."
     )
-    findings.items += [constants_table(stretch, minima, caption), energies_table(curves, records)]
+    findings.items += [
+        stretching.constants_table(stretch, minima, caption),
+        stretching.energies_table(curves, records),
+    ]
     if best := minima[_ELEMENTS]["anharmonic"]:
         findings.summary += [
-            Comparison(f"{name}, {stretch.name}: {quantity}", *measured, note=doubts(best))
+            Comparison(
+                f"{name}, {stretch.name}: {quantity}", *measured, note=doubts(best), headline=True
+            )
             for quantity, measured in constants(stretch, best).items()
         ]
     else:

@@ -6,12 +6,12 @@ from dataclasses import replace
 from femhf.errors import InputError
 from femhf.studies.findings import Findings, comparison_table
 from femhf.studies.geometry import as_molecule, as_system
-from femhf.studies.published import compare, computed_reference, known_energy
+from femhf.studies.published import compare_energy, computed_reference, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
 
-_MOST_CENTRES = {"radial": 1, "diatomic": 2, "3d": float("inf")}
+_MOST_CENTRES = {"radial": 1, "diatomic": 2}
 _EMPTY_CENTRE = 2.0  # bohr from the atom, as in Beck et al. (2003)
 
 
@@ -25,7 +25,7 @@ def _by_solver(study: Study, system: System) -> dict[str, Run]:
             precision=precision,
         )
         for solver, precision in sorted(study["precisions"].items(), key=lambda pair: pair[1])
-        if centres <= _MOST_CENTRES[solver]
+        if centres <= _MOST_CENTRES.get(solver, centres)
     }
     if len(found) < 2:
         raise InputError(f"fewer than two of the solvers in `precisions` can treat {system.name}")
@@ -51,10 +51,9 @@ def analyse(study: Study, records: Records) -> Findings:
     for system in study.systems:
         reference = None
         for index, (solver, run) in enumerate(_by_solver(study, system).items()):
-            energy, uncertainty = records.value(run), records.value(run, "uncertainty")
             against = reference if index else known_energy(run)
             quantity = f"{system.name}, {solver}: E / Ha"
-            findings.summary.append(compare(quantity, energy, uncertainty, against))
+            findings.summary.append(compare_energy(quantity, run, records, against))
             if reference is None and (result := records.result(run)):
                 reference = computed_reference(result, f"this work, {solver}")
     caption = "The sharpest solver against the literature, and the others against the sharpest."

@@ -10,11 +10,12 @@ from femhf.studies.published import (
     Row,
     cited,
     compare,
+    compare_energy,
     kassel_paper,
     known_energy,
 )
-from femhf.studies.records import Document, Records
-from femhf.studies.runs import Run
+from femhf.studies.records import Records
+from femhf.studies.runs import Document, Run
 from femhf.studies.study import Study
 
 _MOMENT_TOLERANCE = 1e-6  # atomic units
@@ -44,8 +45,8 @@ def analyse(study: Study, records: Records) -> Findings:
     tables: dict[str, list[Comparison]] = {name: [] for name in _CAPTIONS}
     for run in runs(study):
         name, result, paper = run.system.name, records.result(run), kassel_paper(run)
-        values = records.value(run), records.value(run, "uncertainty")
-        tables["energies"].append(compare(f"{name}: E / Ha", *values, known_energy(run)))
+        energy = compare_energy(f"{name}: E / Ha", run, records, known_energy(run), headline=True)
+        tables["energies"].append(energy)
         if result:
             tables["orbitals"] += _orbitals(name, result, paper)
             if paper is None or _rows(paper, "moments"):

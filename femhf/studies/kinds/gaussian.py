@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from femhf.reference.complete_basis import Estimate, basis_series, estimate_limits
+from femhf.reference.complete_basis import BasisEstimate, basis_series, estimate_limits
 from femhf.studies.findings import (
     COUNT,
     DIFFERENCE,
@@ -18,7 +18,7 @@ from femhf.studies.findings import (
     or_failed,
     size,
 )
-from femhf.studies.published import compare, known_energy
+from femhf.studies.published import compare_energy, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
 from femhf.studies.study import Study
@@ -43,7 +43,7 @@ def analyse(study: Study, records: Records) -> Findings:
         name, run = system.name, study.limit_run(system)
         limit, uncertainty = records.value(run), records.value(run, "uncertainty")
         findings.summary.append(
-            compare(f"{name}: limit / Ha", limit, uncertainty, known_energy(run))
+            compare_energy(f"{name}: limit / Ha", run, records, known_energy(run), headline=True)
         )
         cost = records.value(run, "n_dof"), records.value(run, "cpu_seconds")
         rows.append([name, "finite elements", or_failed(limit, uncertainty), None, *cost])
@@ -72,7 +72,7 @@ def analyse(study: Study, records: Records) -> Findings:
     columns = {"system": TEXT, "basis": TEXT, "E / Ha": ".7f", "E − limit / Ha": "+.2e"}
     columns |= {"functions or unknowns": COUNT, "CPU / s": ".1f"}
     findings.items += [
-        Figure("errors", caption, panels),
+        Figure("errors", caption, panels, telling=3),
         Table("bases", "Each basis against the limit.", columns, rows),
     ]
     if extrapolated:
@@ -86,7 +86,7 @@ def analyse(study: Study, records: Records) -> Findings:
     return findings
 
 
-def _extrapolations(energies: dict[str, float | None]) -> Iterator[tuple[str, Estimate, bool]]:
+def _extrapolations(energies: dict[str, float | None]) -> Iterator[tuple[str, BasisEstimate, bool]]:
     """The bases that each uses, the estimate, and whether they are the largest of their family."""
     families: dict[str, dict[int, float]] = {}
     for basis, energy in energies.items():

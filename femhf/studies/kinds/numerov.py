@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from femhf.analysis import extrapolate
 from femhf.molecule.units import HARTREE_IN_EV
 from femhf.reference.literature import table
 from femhf.studies.findings import (
@@ -21,13 +21,11 @@ from femhf.studies.findings import (
     Series,
     Table,
     comparison_table,
-    difference,
-    or_failed,
 )
-from femhf.studies.fitting import attempt, error_series, limit_of
+from femhf.studies.fitting import LIMIT, Fitting, error_series, limit_of
 from femhf.studies.published import Reference, cited, compare, known_energy
-from femhf.studies.records import Document, Records
-from femhf.studies.runs import Run
+from femhf.studies.records import Records
+from femhf.studies.runs import Document, Run
 from femhf.studies.study import Study
 
 _STARTS = ("hydrogenic", "gaussian")
@@ -38,18 +36,24 @@ _VIRIAL = Reference(2, 1e-7, "the virial theorem")
 
 
 def _grids(study: Study) -> dict[int, Run]:
-    return {n: study.run(study.system, solver="numerov", elements=[n]) for n in study["points"]}
+    found = {n: study.run(study.system, solver="numerov", elements=[n]) for n in study["points"]}
+    return {n: replace(run, varied="h") for n, run in found.items()}
 
 
 def _starts(study: Study) -> dict[str, Run]:
     finest = _grids(study)[max(study["points"])]
-    second = replace(finest, options={**finest.options, "start": _STARTS[1]}, tail=True)
+    second = replace(finest, options={**finest.options, "start": _STARTS[1]}, tail=True, varied="")
     return dict(zip(_STARTS, (finest, second), strict=True))
 
 
 def runs(study: Study) -> Iterator[Run]:
     yield from _grids(study).values()
     yield from _starts(study).values()
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    by_intervals = partial(Records.energies, runs={n - 1: run for n, run in _grids(study).items()})
+    yield Fitting(LIMIT, study.system.name, by_intervals, {"variable": "count"})
 
 
 def analyse(study: Study, records: Records) -> Findings:
@@ -61,11 +65,7 @@ def analyse(study: Study, records: Records) -> Findings:
     starts = records.finished(_starts(study))
     finest = _starts(study)[_STARTS[0]]
     exact = known_energy(finest)
-    energies = {n: result["energy"] for n, result in records.finished(grids).items()}
-    intervals = [n - 1 for n in energies]
-    found = attempt(
-        findings.notes, name, extrapolate, intervals, list(energies.values()), variable="count"
-    )
+    energies, found = records.energies(grids), records.fit(LIMIT, name, findings.notes)
     limit, uncertainty = limit_of(found)
     in_ev = [each and each * HARTREE_IN_EV for each in (limit, uncertainty)]
     exact_in_ev = exact and exact._replace(
@@ -90,10 +90,8 @@ def analyse(study: Study, records: Records) -> Findings:
         findings.items.append(_profiles(starts[_STARTS[1]], study.system.charge + 2))
     if limit is not None:
         findings.items.append(_convergence(energies, limit, starts))
-    points: list[list[Cell]] = [
-        [n, or_failed(records.value(run)), difference(records.value(run), limit)]
-        for n, run in sorted(grids.items())
-    ]
+    frame = records.frame(grids).sort_index()
+    points = frame[["shown"]].assign(error=frame.energy - (limit or np.nan)).reset_index()
     columns = {"points": COUNT, "E / Ha": FINE_ENERGY, "E − extrapolated / Ha": DIFFERENCE}
     findings.items.append(Table("energies", "The energy on each grid.", columns, points))
     return findings

@@ -1,11 +1,12 @@
 """Static polarisabilities, from the dipole in a field that is extrapolated to zero."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from femhf.analysis import extrapolate, inverse_power
+from femhf.analysis import inverse_power
 from femhf.arrays import Array
 from femhf.reference.literature import find_limit
 from femhf.studies.findings import (
@@ -19,7 +20,7 @@ from femhf.studies.findings import (
     comparison_table,
     or_failed,
 )
-from femhf.studies.fitting import attempt, error_series
+from femhf.studies.fitting import LIMIT, Fitting, error_series
 from femhf.studies.geometry import as_molecule
 from femhf.studies.published import Reference, brief, compare
 from femhf.studies.records import Records
@@ -65,6 +66,17 @@ def _response(fields: list[Run], records: Records) -> float | None:
     return float((dipoles * vectors).sum() / (vectors**2).sum())
 
 
+def _responses(study: Study, system: System, records: Records) -> dict[float, float]:
+    found = {f: _response(_fields(study, system, f, {}), records) for f in study["fields"]}
+    return {f: value for f, value in found.items() if value is not None}
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    for system in study.systems:
+        options = {"variable": "spacing", "order": 2}
+        yield Fitting(LIMIT, system.name, partial(_responses, study, system), options)
+
+
 def analyse(study: Study, records: Records) -> Findings:
     findings = Findings(
         "α(F) = [μ(F) − μ(−F)]/2F differs from α by a series in F², which is extrapolated to zero. "
@@ -73,23 +85,20 @@ def analyse(study: Study, records: Records) -> Findings:
     rows: list[list[Cell]] = []
     series = []
     for colour, system in enumerate(study.systems):
-        responses = {f: _response(_fields(study, system, f, {}), records) for f in study["fields"]}
-        rows += [[system.name, f, or_failed(responses[f])] for f in sorted(responses)]
-        known = {f: value for f, value in responses.items() if value is not None}
-        points = list(known), list(known.values())
-        found = attempt(
-            findings.notes, system.name, extrapolate, *points, variable="spacing", order=2
-        )
-        weakest = min(responses)
+        known, weakest = _responses(study, system, records), min(study["fields"])
+        rows += [[system.name, f, or_failed(known.get(f))] for f in sorted(study["fields"])]
+        found = records.fit(LIMIT, system.name, findings.notes)
         coarse = _response(_fields(study, system, weakest, study["coarser"]), records)
         value = uncertainty = None
         if found and coarse is not None and weakest in known:
             # The full series in F² is sharper than the leading term, whose error bar it keeps.
-            value = inverse_power(*points, order=2, step=2)
+            value = inverse_power(list(known), list(known.values()), order=2, step=2)
             uncertainty = found.uncertainty + abs(coarse - known[weakest])
             series.append(error_series(system.name, known, value, colour))
         quantity = f"{system.name}: {_directions(system)[0]} / bohr³"
-        findings.summary.append(compare(quantity, value, uncertainty, _reference(study, system)))
+        findings.summary.append(
+            compare(quantity, value, uncertainty, _reference(study, system), headline=True)
+        )
     panel = Panel("field F / atomic units", "|α(F) − α| / bohr³", series, "xy")
     columns = {"system": TEXT, "F / atomic units": AS_GIVEN, "α(F) / bohr³": ".6f"}
     findings.items += [

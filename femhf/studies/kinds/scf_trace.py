@@ -1,9 +1,8 @@
 """The plain self-consistent iteration, and what its geometric extrapolation saves."""
 
-import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 
-from femhf.analysis import running_aitken
 from femhf.studies.findings import (
     COUNT,
     DIFFERENCE,
@@ -15,7 +14,7 @@ from femhf.studies.findings import (
     Panel,
     Table,
 )
-from femhf.studies.fitting import error_series
+from femhf.studies.fitting import GEOMETRIC, Fitting, error_series
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
@@ -35,6 +34,15 @@ def runs(study: Study) -> Iterator[Run]:
         yield from _pair(study, system).values()
 
 
+def _trace(run: Run, records: Records) -> Trace:
+    return {i: row["energy"] for i, row in enumerate(records.value(run, "history") or (), start=1)}
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    for system in study.systems:
+        yield Fitting(GEOMETRIC, system.name, partial(_trace, _pair(study, system)[_PLAIN]))
+
+
 def analyse(study: Study, records: Records) -> Findings:
     findings = Findings(
         "Braun (2014) iterates without mixing, extrapolates by his eq. 27, E + ΔE·α/(1 − α) with α "
@@ -47,7 +55,7 @@ def analyse(study: Study, records: Records) -> Findings:
     stopping: list[list[Cell]] = []
     energies: list[list[Cell]] = []
     for system in study.systems:
-        name, traces = system.name, _traces(_pair(study, system), records)
+        name, traces = system.name, _traces(study, system, records)
         if not traces:
             findings.summary.append(Comparison(f"{name}: iterations saved by eq. 27", None))
             continue
@@ -83,18 +91,12 @@ def analyse(study: Study, records: Records) -> Findings:
     return findings
 
 
-def _traces(pair: Mapping[str, Run], records: Records) -> dict[str, Trace]:
+def _traces(study: Study, system: System, records: Records) -> dict[str, Trace]:
     """Empty if the plain iteration failed."""
-    plain, diis = (
-        [row["energy"] for row in records.value(run, "history") or ()] for run in pair.values()
-    )
-    if not plain:
-        return {}
-    traces = {_PLAIN: plain, _GEOMETRIC: running_aitken(plain).tolist(), _DIIS: diis}
-    return {
-        label: {i: energy for i, energy in enumerate(trace, start=1) if not math.isnan(energy)}
-        for label, trace in traces.items()
-    }
+    plain, diis = (_trace(run, records) for run in _pair(study, system).values())
+    found = records.fit(GEOMETRIC, system.name, [])
+    limits = {i: e for i, e in enumerate(found.by_term if found else (), start=1) if e is not None}
+    return {_PLAIN: plain, _GEOMETRIC: limits, _DIIS: diis} if plain else {}
 
 
 def _stop(trace: Trace, threshold: float) -> int | None:

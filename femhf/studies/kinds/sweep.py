@@ -1,13 +1,16 @@
 """Vary one parameter of the mesh, and extrapolate in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from femhf.analysis import Extrapolation, effective_orders, extrapolate
+from femhf.analysis import effective_orders
 from femhf.errors import InputError
+from femhf.studies import fitting, published
 from femhf.studies.findings import (
     AS_GIVEN,
     COUNT,
@@ -20,26 +23,11 @@ from femhf.studies.findings import (
     Series,
     Table,
     difference,
-    or_failed,
 )
-from femhf.studies.fitting import (
-    attempt,
-    cost_exponent,
-    cost_fit,
-    error_series,
-    limit_of,
-    methods_table,
-)
-from femhf.studies.published import (
-    Reference,
-    cited,
-    compare,
-    computed_reference,
-    kassel_sequence,
-    known_energy,
-)
-from femhf.studies.records import Document, Records
-from femhf.studies.runs import Run, System
+from femhf.studies.fitting import COST, LIMIT, Fitting, Limit, error_series, limit_of
+from femhf.studies.published import Reference, cited, compare, kassel_sequence, known_energy
+from femhf.studies.records import Records
+from femhf.studies.runs import Run, System, is_single_mesh
 from femhf.studies.study import Study
 
 
@@ -65,13 +53,9 @@ class _Sequence:
 
     label: str
     runs: list[Run]
-    results: dict[float, Document]  # by the value on the x axis
-    limit: Extrapolation | None
+    energies: dict[float, float]  # by the value on the x axis
+    limit: Limit | None
     references: list[Reference]  # the published one first
-
-    @property
-    def energies(self) -> dict[float, float]:
-        return {x: result["energy"] for x, result in self.results.items()}
 
     @property
     def best(self) -> Reference | None:
@@ -87,10 +71,11 @@ def _planned(study: Study) -> Iterator[tuple[str, list[Run]]]:
     ((second, levels),) = study.settings.get("series", {"": [None]}).items()
     if key == second or {key, second} & study["options"].keys():
         raise InputError("a parameter may be in only one of `vary`, `series` and `options`")
-    if not {key, second, *study["options"]} & {"h", "elements"} or "precision" in study["options"]:
+    if not is_single_mesh({key, second, *study["options"]}) or "precision" in study["options"]:
         raise InputError("a sweep needs single meshes: give `h` or `elements`, and no `precision`")
     if key == "xmax" and "h" in {second, *study["options"]} and "inner" not in study["options"]:
         raise InputError("a box sweep in 3D needs `inner` in `options`, or the mesh would vary too")
+    varied = "h" if key == "elements" else key
     for system in study.systems:
         for level in levels:
             fixed = {second: level} if second else {}
@@ -98,7 +83,7 @@ def _planned(study: Study) -> Iterator[tuple[str, list[Run]]]:
                 study.run(system, **fixed, **{key: v}) for v in sorted(values, reverse=key == "h")
             ]
             label = f"{system.name}, {second} = {level}" if second else system.name
-            yield label, [replace(run, timed=study["timed"]) for run in found]
+            yield label, [replace(run, timed=study["timed"], varied=varied) for run in found]
 
 
 def _reference_run(study: Study, system: System) -> Run | None:
@@ -112,6 +97,31 @@ def runs(study: Study) -> Iterator[Run]:
     yield from filter(None, (_reference_run(study, system) for system in study.systems))
 
 
+def _energies(key: str, planned: list[Run], records: Records) -> dict[float, float]:
+    return {
+        result["mesh"]["points"] if key == "elements" else run.options[key]: result["energy"]
+        for run in planned
+        if (result := records.result(run))
+    }
+
+
+def _seconds(planned: list[Run], records: Records) -> dict[int, float]:
+    return {each["n_dof"]: each["cpu_seconds"] for each in map(records.result, planned) if each}
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    (key,) = study["vary"]
+    for label, planned in _planned(study):
+        options = {
+            "variable": _VARIABLES[key].kind,
+            "resolution": _NOISE if "elements" in planned[0].options else _NOISE_3D,
+            "dimension": len(planned[0].options[key]) if key == "elements" else None,
+        }
+        yield Fitting(LIMIT, label, partial(_energies, key, planned), options)
+        if study["timed"]:
+            yield Fitting(COST, f"{label}, cost", partial(_seconds, planned))
+
+
 def analyse(study: Study, records: Records) -> Findings:
     (key,) = study["vary"]
     variable = _VARIABLES[key]
@@ -123,43 +133,33 @@ def analyse(study: Study, records: Records) -> Findings:
     )
     sequences = []
     for label, planned in _planned(study):
-        results = {_x(key, run, found): found for run in planned if (found := records.result(run))}
-        limit = attempt(
-            findings.notes,
-            label,
-            extrapolate,
-            list(results),
-            [result["energy"] for result in results.values()],
-            variable=variable.kind,
-            resolution=_NOISE_3D if "h" in planned[0].options else _NOISE,
-            dimension=len(planned[0].options[key]) if key == "elements" else None,
-        )
+        limit = records.fit(LIMIT, label, findings.notes)
         # A box sweep holds its mesh fixed, which need not be fine enough to reach the true limit.
         own_mesh = key == "xmax" and "reference_precision" not in study.settings
         references = [] if own_mesh else _references(study, planned[0], records)
-        sequences.append(_Sequence(label, planned, results, limit, references))
+        sequences.append(
+            _Sequence(label, planned, _energies(key, planned, records), limit, references)
+        )
         quantity = f"{label}: E for {variable.towards}{' on this mesh' * own_mesh} / Ha"
         findings.summary.append(compare(quantity, *limit_of(limit), next(iter(references), None)))
     findings.items.append(_convergence_figure(key, variable, sequences))
     if study["timed"]:
-        findings.items.append(_cost_figure(sequences, findings))
+        findings.items.append(_cost_figure(sequences, records, findings))
     findings.items += [
         _energies_table(key, variable, sequences, records),
-        methods_table({each.label: each.limit for each in sequences}),
+        fitting.methods_table({each.label: each.limit for each in sequences}),
     ]
-    if key == "elements" and (published := _published_table(sequences)).rows:
-        findings.items.append(published)
+    if key == "elements" and (printed := _published_table(sequences)).rows:
+        findings.items.append(printed)
     return findings
-
-
-def _x(key: str, run: Run, result: Document) -> float:
-    return result["mesh"]["points"] if key == "elements" else run.options[key]  # type: ignore[no-any-return]
 
 
 def _references(study: Study, run: Run, records: Records) -> list[Reference]:
     known = list(filter(None, [known_energy(run)]))
     if (ladder := _reference_run(study, run.system)) and (result := records.result(ladder)):
-        known.append(computed_reference(result, f"femhf to {ladder.options['precision']:g} Ha"))
+        known.append(
+            published.computed_reference(result, f"femhf to {ladder.options['precision']:g} Ha")
+        )
     return known
 
 
@@ -197,7 +197,7 @@ def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence
         caption += " Errors below a tenth of its uncertainty are not shown."
     if any(series.style == "hollow" for series in errors):
         caption += " Published points are measured from their own paper's final value."
-    return Figure("convergence", caption, panels)
+    return Figure("convergence", caption, panels, telling=1)
 
 
 def _same_shape(runs: list[Run]) -> bool:
@@ -230,14 +230,13 @@ def _published_series(sequence: _Sequence, colour: int) -> list[Series]:
     return [error_series(label, energies, sequence.references[0].value, colour, hollow=True)]
 
 
-def _cost_figure(sequences: list[_Sequence], findings: Findings) -> Figure:
+def _cost_figure(sequences: list[_Sequence], records: Records, findings: Findings) -> Figure:
     series = []
     for colour, each in enumerate(sequences):
-        seconds = {result["n_dof"]: result["cpu_seconds"] for result in each.results.values()}
-        line, drawn = cost_fit(findings.notes, each.label, seconds, colour)
-        series += drawn
+        line = records.fit(COST, f"{each.label}, cost", findings.notes)
+        series += fitting.cost_series(each.label, _seconds(each.runs, records), line, colour)
         if line:
-            findings.summary.append(cost_exponent(each.label, line))
+            findings.summary.append(fitting.cost_exponent(each.label, line))
     caption = (
         "CPU time on one thread, with no other job running. The fits leave out the smallest N "
         "(open symbols). A slope of 1 is linear cost; a lower one means that fixed costs still "
@@ -249,16 +248,15 @@ def _cost_figure(sequences: list[_Sequence], findings: Findings) -> Figure:
 def _energies_table(
     key: str, variable: _Variable, sequences: list[_Sequence], records: Records
 ) -> Table:
-    rows: list[list[Cell]] = []
+    frames = {}
     for each in sequences:
-        for run in each.runs:
-            result: Mapping[str, Any] = records.result(run) or {}
-            value = run.options[key]
-            shown = "×".join(map(str, value)) if key == "elements" else value
-            energy, highest = result.get("energy"), result.get("orbital_energies", [None])[-1]
-            error = difference(energy, each.best.value if each.best else None)
-            size, seconds = result.get("n_dof"), result.get("cpu_seconds")
-            rows.append([each.label, shown, size, or_failed(energy), error, highest, seconds])
+        values = [run.options[key] for run in each.runs]
+        shown = ["×".join(map(str, value)) for value in values] if key == "elements" else values
+        frame = records.frame(dict(zip(shown, each.runs, strict=True)), "orbital_energies")
+        frame["error"] = frame.energy - (each.best.value if each.best else np.nan)
+        frame["highest"] = frame.orbital_energies.map(max, na_action="ignore")
+        frames[each.label] = frame[["n_dof", "shown", "error", "highest", "cpu_seconds"]]
+    rows = pd.concat(frames).reset_index()
     sharp = any(each.best and each.best.accuracy < 1e-7 for each in sequences)
     columns = {
         "sequence": TEXT,

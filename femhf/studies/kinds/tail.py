@@ -8,8 +8,8 @@ import numpy as np
 
 from femhf.studies.findings import TEXT, Cell, Figure, Findings, Panel, Series, Table
 from femhf.studies.published import Reference, compare
-from femhf.studies.records import Document, Records
-from femhf.studies.runs import Run, System
+from femhf.studies.records import Records
+from femhf.studies.runs import Document, Run, System
 from femhf.studies.study import Study
 
 # In units of 1/κ: far enough for the asymptotic form, near enough to keep clear of the wall.

@@ -2,23 +2,15 @@
 
 from collections.abc import Iterator
 
-from femhf.studies.braun import braun_run, builtin, nwchem_run, printed
+from femhf.studies import stretching
+from femhf.studies.braun2014.scheme import braun_run, builtin, nwchem_run, printed
 from femhf.studies.findings import Comparison, Figure, Findings, comparison_table
+from femhf.studies.fitting import Fitting
 from femhf.studies.geometry import Stretch
 from femhf.studies.published import Reference, Row, cited, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
-from femhf.studies.stretching import (
-    D0,
-    F11,
-    Curve,
-    F,
-    constants,
-    curve_panels,
-    doubts,
-    energies_table,
-    fit_minima,
-)
+from femhf.studies.stretching import D0, F11, Curve, F, constants, curve_panels, doubts
 from femhf.studies.study import Study
 
 _SAME_DISTANCE = 3e-4  # ångström; a parabola's bias moves d₀ by as much
@@ -28,12 +20,22 @@ def _curves(study: Study) -> tuple[Stretch, list[Curve]]:
     stretch = Stretch.of(builtin("CH4"), (1, 2), equivalent=True)
     elements = {d: braun_run(stretch.at(d), study["h"], study["p"]) for d in study["distances"]}
     gaussian = {d: nwchem_run(stretch.at(d)) for d in study["gaussian_distances"]}
-    return stretch, [Curve("finite elements", elements), Curve("cc-pVDZ", gaussian)]
+    curves = Curve("finite elements", elements), Curve("cc-pVDZ", gaussian)
+    return stretch, [curve for curve in curves if curve.runs]
+
+
+def parts(study: Study) -> dict[str, Row]:
+    return {"elements": {"gaussian_distances": []}, "cc-pVDZ": {"distances": []}}
 
 
 def runs(study: Study) -> Iterator[Run]:
     for curve in _curves(study)[1]:
         yield from curve.all_runs()
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    for curve in _curves(study)[1]:
+        yield from curve.fittings()
 
 
 def analyse(study: Study, records: Records) -> Findings:
@@ -49,8 +51,9 @@ def analyse(study: Study, records: Records) -> Findings:
     if len({result["n_dof"] for result in records.finished(curves[0].runs).values()}) > 1:
         findings.notes.append("The number of elements changes within the scan, so its curve jumps.")
     comparisons: list[Comparison] = []
-    for number, curve in enumerate(curves, start=4):
-        minima = fit_minima(curve, records, findings.notes)
+    for curve in curves:
+        number = 5 if curve.label == "cc-pVDZ" else 4
+        minima = curve.minima(records, findings.notes)
         caption = (
             f"The CH4 stretch, {curve.label}. Right: the parabola's residuals show the cubic term "
             "that it lacks."
@@ -75,7 +78,7 @@ def analyse(study: Study, records: Records) -> Findings:
     )
     findings.items += [
         comparison_table("constants", caption, comparisons),
-        energies_table(curves, records),
+        stretching.energies_table(curves, records),
     ]
     if stanton := printed("stretch", method="Stanton"):
         length = cited(stanton, "d0_angstrom", 0)

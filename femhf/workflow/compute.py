@@ -12,10 +12,11 @@ from femhf import __version__
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
 from femhf.io.storage import write_text
+from femhf.machine import peak_memory_mb
 from femhf.molecule.molecule import Molecule
-from femhf.solver.resources import peak_memory_mb
-from femhf.studies.records import Document, write_document
+from femhf.studies.runs import Document, is_single_mesh
 from femhf.studies.tail import highest_orbital_tail
+from femhf.workflow.records import write_document
 
 # PySCF keeps its integrals in memory if they fit in this, and otherwise recomputes them.
 GAUSSIAN_MEMORY_MB = 3000
@@ -67,7 +68,7 @@ def _finite_elements(molecule: Molecule, inputs: Document, checkpoint: Path) -> 
     from femhf.api import solve
 
     options = dict(inputs["options"])
-    if not options.keys() & {"h", "elements"}:  # only a ladder of meshes has somewhere to resume
+    if not is_single_mesh(options):  # only a ladder of meshes has somewhere to resume
         options["checkpoint"] = str(checkpoint)
     result = solve(inputs["geometry"], **system_keywords(inputs), **options)
     document = result.to_dict()

@@ -1,21 +1,21 @@
 """The commands of the workflow's rules. Each imports only what it needs, to start quickly."""
 
 import json
+import os
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from femhf.errors import InputError
 from femhf.io.storage import write_text
-from femhf.studies.captions import write_caption
-from femhf.studies.records import Document, read_document
 
 _REFUSED, _FAILED, _INTERRUPTED = 2, 3, 128 + signal.SIGINT
 _WIND_UP_SECONDS = 45  # to record that time ran out, before a cluster ends the whole job
 _DEATHS = {
     128 + signal.SIGKILL: "its process was killed, perhaps for lack of memory",
-    128 + signal.SIGALRM: "it ran out of time; raise it with --set-resources solve:runtime=MINUTES",
+    128 + signal.SIGALRM: "it ran out of time; raise it with --set-resources RULE:runtime=MINUTES",
 }
 
 
@@ -23,7 +23,9 @@ def solve(job: str, record: str, retries_left: str, minutes: str) -> int:
     """`minutes` is a cluster's time limit, or 0."""
     if int(minutes):
         signal.alarm(60 * int(minutes) - _WIND_UP_SECONDS)
-    from femhf.studies.compute import compute
+    else:  # the cores that a local job claims stand for one real core
+        os.environ |= {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+    from femhf.workflow.compute import compute
 
     compute(
         json.loads(job), Path(record), retry_for_memory=bool(int(minutes) and int(retries_left))
@@ -36,35 +38,41 @@ def crashed(job: str, record: str, retries_left: str, status: str) -> int:
     code, path = int(status), Path(record)
     if code in (_REFUSED, _INTERRUPTED, 128 + signal.SIGTERM) or int(retries_left) > 0:
         return code
-    from femhf.studies.compute import write_record
+    from femhf.workflow.compute import write_record
 
     reason = f"its process ended with status {code}; see logs/runs/{path.stem}.log"
     write_record(json.loads(job), path, None, _DEATHS.get(code, reason))
     return 0
 
 
-def analyse(records: str, folder: str) -> int:
-    from femhf.studies.study import Study
-    from femhf.studies.tabulate import tabulate
+def fit(records: str, target: str) -> int:
+    """This and the next two read their study from standard input: it may exceed an argument."""
+    from femhf.workflow.tabulate import Study, write_fits
 
-    tabulate(Study.from_json(sys.stdin.read()), Path(records), Path(folder))
+    write_fits(Study.from_json(sys.stdin.read()), Path(records), Path(target))
+    return 0
+
+
+def tabulate(records: str, folder: str, *fits: str) -> int:
+    from femhf.workflow.tabulate import Study, write_findings
+
+    write_findings(Study.from_json(sys.stdin.read()), Path(records), Path(folder), fits)
+    return 0
+
+
+def paper(records: str, target: str, *fits: str) -> int:
+    from femhf.workflow.tabulate import Study, write_paper_item
+
+    write_paper_item(Study.from_json(sys.stdin.read()), Path(records), Path(target), fits)
     return 0
 
 
 def draw(data: str, folder: str) -> int:
-    from femhf.report import tables
+    from femhf.report.items import write_item
 
-    Path(folder).mkdir(parents=True, exist_ok=True)
     findings = _findings(data)
     for item in [findings["summary"], *findings["items"]]:
-        if "panels" in item:
-            from femhf.report import figures
-
-            figures.draw(item, Path(folder))
-            write_caption(Path(folder, f"{item['name']}.png"), item["caption"], item["label"])
-        else:
-            write_text(Path(folder, f"{item['name']}.md"), tables.markdown(item))
-            write_text(Path(folder, f"{item['name']}.tex"), tables.latex(item))
+        write_item(item, Path(folder))
     return 0
 
 
@@ -94,12 +102,16 @@ def failed_runs(data: Sequence[str | Path]) -> list[str]:
     return list(by_run.values())
 
 
-def _findings(folder: str | Path) -> Document:
+def _findings(folder: str | Path) -> dict[str, Any]:
+    from femhf.workflow.records import read_document
+
     return read_document(Path(folder, "findings.json"), ("items", "summary", "failures"))
 
 
 def main(command: str, *words: str) -> int:
-    commands = {job.__name__: job for job in (solve, crashed, analyse, draw, page, check)}
+    commands = {
+        job.__name__: job for job in (solve, crashed, fit, tabulate, paper, draw, page, check)
+    }
     try:
         return int(commands[command](*words))
     except InputError as error:
@@ -107,7 +119,3 @@ def main(command: str, *words: str) -> int:
         return _REFUSED
     except KeyboardInterrupt:
         return _INTERRUPTED
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from femhf.studies.braun import XMAX, braun_run, builtin
+from femhf.studies.braun2014.scheme import XMAX, braun_run, builtin
 from femhf.studies.findings import Figure, Findings, Panel, Series
 from femhf.studies.geometry import as_molecule
 from femhf.studies.records import Records
@@ -22,6 +22,7 @@ def analyse(study: Study, records: Records) -> Findings:
         "On each axis, every nuclear coordinate is a vertex, and the vertices next to it lie at "
         f"h·i² from it. One more element on each side reaches the wall at ±{XMAX:g} bohr."
     )
+    series, caption = [], "The run of the CH4 mesh failed."
     if mesh := records.value(run, "mesh"):
         reach = XMAX / 4
         x, y = ([v for v in axis if abs(v) < reach + 1e-9] for axis in mesh["vertices"][:2])
@@ -39,6 +40,6 @@ def analyse(study: Study, records: Records) -> Findings:
             f"±{reach:g} bohr. The elements shrink towards each nucleus. The whole mesh has "
             f"{' × '.join(map(str, mesh['elements']))} elements."
         )
-        panel = Panel("x / bohr", "y / bohr", series, square=True)
-        findings.items.append(Figure("mesh", caption, [panel], "Figure 1"))
+    panel = Panel("x / bohr", "y / bohr", series, square=True)
+    findings.items.append(Figure("mesh", caption, [panel], "Figure 1"))
     return findings

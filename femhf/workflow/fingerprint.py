@@ -14,15 +14,16 @@ NOT_SOLVER = (
     "analysis",
     "ase.py",
     "cli",
+    "extrapolation.py",
     "reference",
     "report",
     "studies",
     "workflow",
 )
-_RECORDING = ("studies/compute.py", "studies/tail.py")
+_RECORDING = ("workflow/compute.py", "studies/tail.py")
 _STAGES = {
     "gaussian": ("reference/gaussian.py", "solver/gaussian.py", *_RECORDING),
-    "analysis": ("analysis", "reference", "studies"),
+    "analysis": ("analysis", "reference", "studies", "workflow/tabulate.py"),
     "report": ("report",),
 }
 
@@ -38,6 +39,7 @@ def stage_files(stage: str) -> list[Path]:
     solver = [path.name for path in PACKAGE.iterdir() if path.name not in NOT_SOLVER]
     roots = [PACKAGE / name for name in _STAGES.get(stage, [*solver, *_RECORDING])]
     paths = [path for root in roots for path in (root, *root.rglob("*"))]
+    paths = [path for path in paths if not path.is_relative_to(PACKAGE / "io" / "tables")]
     return sorted(path for path in paths if path.suffix in (".py", ".csv", ".html", ".css"))
 
 

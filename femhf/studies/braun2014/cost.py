@@ -1,8 +1,10 @@
 """Braun's Table 3 and Figures 6 and 7: methane's energy and CPU time by h and p."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
-from femhf.studies.braun import CRITERION, braun_run, builtin, printed, printed_energy
+from femhf.studies.braun2014.scheme import CRITERION, braun_run, builtin, printed, printed_energy
 from femhf.studies.findings import (
     AS_GIVEN,
     COUNT,
@@ -17,7 +19,7 @@ from femhf.studies.findings import (
     Table,
     or_failed,
 )
-from femhf.studies.fitting import cost_exponent, cost_fit
+from femhf.studies.fitting import COST, Fitting, cost_exponent, cost_series
 from femhf.studies.published import compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
@@ -42,11 +44,37 @@ _COLUMNS = {
 def _meshes(study: Study) -> dict[tuple[int, float], Run]:
     methane = builtin("CH4")
     pairs = sorted((case["p"], h) for case in study["meshes"] for h in case["h"])
-    return {(p, h): braun_run(methane, h, p, timed=True) for p, h in pairs}
+    return {(p, h): braun_run(methane, h, p, timed=True, varied="h") for p, h in pairs}
 
 
 def runs(study: Study) -> Iterator[Run]:
     yield from _meshes(study).values()
+
+
+def parts(study: Study) -> dict[str, dict[str, Any]]:
+    meshes = study["meshes"]
+    return {
+        f"p{p}": {"meshes": [each for each in meshes if each["p"] == p]} for p in _orders(study)
+    }
+
+
+def _orders(study: Study) -> list[int]:
+    return sorted({each["p"] for each in study["meshes"]}, reverse=True)
+
+
+def _seconds(study: Study, p: int, published: bool, records: Records) -> dict[int, float]:
+    """By N: our CPU times, or those that the paper prints for the same meshes."""
+    return {
+        result["n_dof"]: row["cpu_seconds"]
+        for (order, h), result in records.finished(_meshes(study)).items()
+        if order == p and (row := printed("table3", p=p, h=h) if published else result)
+    }
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    for p in _orders(study):
+        yield Fitting(COST, f"p = {p}, cost", partial(_seconds, study, p, False))
+        yield Fitting(COST, f"p = {p}, published", partial(_seconds, study, p, True))
 
 
 def analyse(study: Study, records: Records) -> Findings:
@@ -54,9 +82,8 @@ def analyse(study: Study, records: Records) -> Findings:
         f"CH4 in the paper's scheme. {CRITERION} Each run was timed on one thread, with no other "
         "job of the workflow running. The published times are from a machine of 2014."
     )
-    meshes = _meshes(study)
     rows: list[list[Cell]] = []
-    for (p, h), run in meshes.items():
+    for (p, h), run in _meshes(study).items():
         paper = printed("table3", p=p, h=h)
         quantity = f"CH4, p = {p}, h = {h:g}: E / Ha"
         found = compare(quantity, records.value(run), None, printed_energy(paper))
@@ -71,21 +98,17 @@ def analyse(study: Study, records: Records) -> Findings:
     findings.items.append(Table("energies", caption, _COLUMNS, rows, "Table 3"))
 
     slopes: list[list[Cell]] = []
-    for p in sorted({p for p, _ in meshes}, reverse=True):
-        results = records.finished({h: run for (order, h), run in meshes.items() if order == p})
-        ours = {result["n_dof"]: result["cpu_seconds"] for result in results.values()}
-        theirs = {
-            result["n_dof"]: paper["cpu_seconds"]
-            for h, result in results.items()
-            if (paper := printed("table3", p=p, h=h))
-        }
-        line, series = cost_fit(findings.notes, "this work", ours, 0)
-        old_line, old_series = cost_fit([], "Braun (2014)", theirs, 1)
+    for p in _orders(study):
+        line = records.fit(COST, f"p = {p}, cost", findings.notes)
+        old_line = records.fit(COST, f"p = {p}, published", [])
+        series = cost_series("this work", _seconds(study, p, False, records), line, 0)
+        if theirs := _seconds(study, p, True, records):
+            series += cost_series("Braun (2014)", theirs, old_line, 1)
         caption = (
             f"CPU time against the number of unknowns at p = {p}, with log T = a + b·log N. The "
             "fits leave out the smallest N (open symbols). A slope of 1 is linear cost."
         )
-        panel = Panel("unknowns N", "CPU time / s", series + (old_series if theirs else []), "xy")
+        panel = Panel("unknowns N", "CPU time / s", series, "xy")
         findings.items.append(Figure(f"cost_p{p}", caption, [panel], _LABELS.get(p, "")))
         a, b = (
             (Measured(line.intercept, line.intercept_error), Measured(line.slope, line.slope_error))

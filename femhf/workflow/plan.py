@@ -3,7 +3,7 @@
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,12 +12,14 @@ import yaml
 
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
-from femhf.studies.config import MAX_RUNS, check_config, read_config
-from femhf.studies.costs import Cost, estimate_cost
-from femhf.studies.fingerprint import fingerprint
+from femhf.studies.braun2014 import ITEMS
 from femhf.studies.geometry import as_system
-from femhf.studies.runs import Run
-from femhf.studies.study import Study, merged
+from femhf.studies.runs import Run, merged
+from femhf.studies.study import Study, system_names
+from femhf.workflow.config import MAX_RUNS, check_config, read_config
+from femhf.workflow.costs import Cost, estimate_cost
+from femhf.workflow.fingerprint import fingerprint
+from femhf.workflow.names import digest_of, recorded_names, run_name
 
 
 class Plan:
@@ -30,7 +32,7 @@ class Plan:
         self.studies: dict[str, Study] = {}
         self.study_runs: dict[str, list[Run]] = {}
         self._costs: dict[str, Cost] = {}
-        self.runs: dict[str, Run] = {}
+        self.runs: dict[str, Run] = {}  # by digest
         for settings in self.config["studies"]:
             try:
                 self._add(_resolve(settings, self.config["molecules"], root))
@@ -38,7 +40,14 @@ class Plan:
                 raise InputError(f"config: studies: {settings['name']}: {error}") from None
         failures = self.results / "failures"
         names = os.listdir(failures) if failures.is_dir() else []
-        self._failures = Counter(Path(name).stem for name in names)
+        self._failures = Counter(digest_of(Path(name).stem) for name in names)
+        self._names = {digest: run_name(run) for digest, run in self.runs.items()}
+        self._names |= recorded_names(self.results / "runs")
+        self.paper_items: dict[str, Study] = {}  # the least that each figure or table needs
+        for name, (kind, part) in ITEMS.items():
+            for study in self.studies.values():
+                if study["kind"] == kind and (not part or part in study.parts):
+                    self.paper_items.setdefault(name, study.parts[part] if part else study)
 
     def _add(self, study: Study) -> None:
         # Two folders whose names differ only in case are one folder on some systems.
@@ -50,37 +59,54 @@ class Plan:
             if len(runs) + len(self.runs) > MAX_RUNS:
                 raise InputError(f"this makes more than {MAX_RUNS:,} runs; take fewer points")
         self.studies[study["name"]] = study
-        self.study_runs[study["name"]] = merged(runs)
-        self.runs = {run.name: run for run in merged([*self.runs.values(), *runs])}
+        self.study_runs[study["name"]] = list(merged(runs).values())
+        self.runs = merged([*self.runs.values(), *runs])
+
+    def run(self, name: str) -> Run:
+        """By its name or its digest."""
+        if digest_of(name) not in self.runs:
+            raise InputError(f"no study of the config has the run {name}")
+        return self.runs[digest_of(name)]
 
     def cost(self, name: str) -> Cost:
-        if name not in self._costs:
-            self._costs[name] = estimate_cost(self.runs[name])
-        return self._costs[name]
+        run = self.run(name)
+        if run.digest not in self._costs:
+            self._costs[run.digest] = estimate_cost(run)
+        return self._costs[run.digest]
 
     def check_runs(self) -> None:
         """Refuse what the solver or PySCF would."""
         for study, runs in self.study_runs.items():
             try:
                 for run in runs:
-                    self.cost(run.name)
+                    self.cost(run.digest)
             except InputError as error:
                 raise InputError(f"config: studies: {study}: {error}") from None
 
-    def records(self, study: str | None = None) -> list[str]:
-        runs = self.runs.values() if study is None else self.study_runs[study]
-        return [f"{self.results}/runs/{run.name}.json" for run in runs]
+    def path(self, run: Run) -> str:
+        return f"{self.results}/runs/{self._names[run.digest]}.json"
+
+    def records(self, study: Study | None = None) -> list[str]:
+        return list(map(self.path, study.unique_runs() if study else self.runs.values()))
+
+    def fits(self, study: Study) -> list[str]:
+        """The files of its fits: one for each part and rule."""
+        return [
+            f"{self.results}/fits/{study['name']}/{name}/{rule}.json"
+            for name, part in study.parts.items()
+            for rule in sorted({each.method.rule for each in part.fittings})
+        ]
 
     def job(self, name: str) -> str:
         """What a solve job is told. Snakemake repeats the job whenever this changes."""
-        run = self.runs[name]
+        run = self.run(name)
         return json.dumps(
             {
                 "inputs": run.inputs,
                 "timed": run.timed,
                 "source": fingerprint("gaussian" if run.is_gaussian else "solver"),
                 # A failed run has a record too, and this has it tried again next time.
-                "failures": self._failures[name],
+                "failures": self._failures[run.digest],
             }
         )
 
@@ -109,18 +135,10 @@ def _find(name: str, root: Path) -> str:
 
 def _resolve(settings: Mapping[str, Any], defined: Mapping[str, Any], root: Path) -> Study:
     molecules, warnings = {}, []
-    for name in _system_names(settings):
+    for name in system_names(settings):
         entry = dict(defined.get(name, {"system": name}))
         source = entry.pop("system")
         molecule = load_molecule(_find(source, root) if Path(source).suffix else source, **entry)
         molecules[name] = as_system(name, molecule)
         warnings += [f"{name}: {warning}" for warning in molecule.warnings]
     return Study(settings, molecules, list(dict.fromkeys(warnings)))
-
-
-def _system_names(settings: Mapping[str, Any]) -> Iterator[str]:
-    yield from settings.get("systems", ())
-    if "system" in settings:
-        yield settings["system"]
-    for case in settings.get("cases", ()):
-        yield case["system"]

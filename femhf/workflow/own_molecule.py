@@ -17,8 +17,8 @@ from femhf.io.storage import write_text
 from femhf.io.textfile import read_text
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.units import LENGTH_IN_BOHR, length_unit
-from femhf.studies.config import CONFIG_VERSION, read_config
 from femhf.studies.geometry import as_system
+from femhf.workflow.config import CONFIG_VERSION, read_config
 
 T = TypeVar("T")
 Config = dict[str, Any]

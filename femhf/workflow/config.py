@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +11,9 @@ import jsonschema
 import yaml
 
 from femhf.errors import InputError, unknown_choice
-from femhf.io.textfile import clean_text, parse_number, read_text
-from femhf.studies.fingerprint import workflow_root
+from femhf.io.textfile import clean_text, parse_number, read_as_typed
 from femhf.studies.runs import canonical
+from femhf.workflow.fingerprint import workflow_root
 
 CONFIG_VERSION = 1
 MAX_RUNS = 10_000  # beyond this, Snakemake's own planning takes minutes
@@ -45,17 +46,37 @@ class _TextLoader(yaml.SafeLoader):  # type: ignore[misc]
 
 def read_config(path: str | Path) -> dict[str, Any]:
     """The file's content, in any encoding, before `check_config`."""
+    typed = read_as_typed(path)
     try:
-        content = yaml.load(_tidied(read_text(path)), _TextLoader)
+        content = yaml.load(_tidied(clean_text(typed)), _TextLoader)
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply to be a config") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        hint = "; indent with spaces, not tabs" if "\t" in read_text(path) else ""
+        hint = "; indent with spaces, not tabs" if "\t" in typed else ""
         raise InputError(f"{path}{line}: {error.problem}{hint}") from error
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {error}") from error
     if not isinstance(content, dict):
         raise InputError(f"{path} must hold keys such as `studies:` at its top level")
+    _restore_titles(content, _tidied(typed))
     return content
+
+
+def _restore_titles(content: dict[str, Any], typed: str) -> None:
+    """Cleaning mends a pasted file's spaces and quotes, but a title is to stay as it was typed."""
+    originals = {}
+    # Spaces of any kind may indent, or follow a colon.
+    spaced = re.sub(r"(?m)(?:^|(?<=[:,-]))[^\S\n]+", lambda gap: " " * len(gap[0]), typed)
+    with suppress(yaml.YAMLError):
+        for token in yaml.scan(spaced):
+            if isinstance(token, yaml.ScalarToken):
+                originals[clean_text(token.value)] = token.value
+                originals.setdefault(clean_text(token.value[1:-1]), token.value[1:-1])  # in “ ”
+    studies = content.get("studies")
+    for each in (content, *(studies if isinstance(studies, list) else ())):
+        if isinstance(each, dict) and isinstance(title := each.get("title"), str):
+            each["title"] = originals.get(title, title)
 
 
 def _tidied(text: str) -> str:
@@ -105,7 +126,10 @@ def _coerce(value: Any, schema: Schema, definitions: Schema, place: str) -> Any:
         ]
     if schema["type"] == "object":
         return _coerce_mapping(value, schema, definitions, place)
-    return _scalar(value, schema["type"], place)
+    found = _scalar(value, schema["type"], place)
+    if schema.get("format") == "as typed" and isinstance(value, str):
+        return value.strip()
+    return found.lower() if schema.get("format") == "any case" else found
 
 
 def _coerce_mapping(value: Any, schema: Schema, definitions: Schema, place: str) -> dict[str, Any]:

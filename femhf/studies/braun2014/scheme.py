@@ -1,7 +1,5 @@
 """What the studies that repeat Braun (2014) share."""
 
-from typing import Any
-
 from femhf.io.geometry.load import load_molecule
 from femhf.reference.literature import table
 from femhf.studies.geometry import as_system
@@ -19,9 +17,9 @@ def builtin(name: str) -> System:
     return as_system(name, load_molecule(name))
 
 
-def braun_run(system: System, h: float, p: int, timed: bool = False, **options: Any) -> Run:
+def braun_run(system: System, h: float, p: int, timed: bool = False, varied: str = "") -> Run:
     mesh = {"scheme": "braun2014", "h": h, "p": p, "xmax": XMAX}
-    return Run(system, {**mesh, **options}, timed=timed)
+    return Run(system, mesh, timed=timed, varied=varied)
 
 
 def nwchem_run(system: System) -> Run:

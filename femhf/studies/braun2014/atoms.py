@@ -1,9 +1,14 @@
 """Braun's Figures 2 and 3 and Table 1: atoms on his regular sequence of meshes."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
-from femhf.analysis import Extrapolation, Fit, extrapolate, fit_power
-from femhf.studies.braun import REPRODUCED, XMAX, braun_run, printed
+import pandas as pd
+
+from femhf.analysis import Fit
+from femhf.studies import fitting
+from femhf.studies.braun2014.scheme import REPRODUCED, XMAX, braun_run, printed
 from femhf.studies.findings import (
     AS_GIVEN,
     COUNT,
@@ -19,7 +24,7 @@ from femhf.studies.findings import (
     difference,
     or_failed,
 )
-from femhf.studies.fitting import attempt, error_series, fitted_curve, limit_of, methods_table
+from femhf.studies.fitting import LIMIT, POWER_LAW, Fitting, Limit, error_series, fitted_curve
 from femhf.studies.published import Reference, cited, compare, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, canonical
@@ -44,7 +49,7 @@ def _sequences(study: Study) -> dict[str, dict[float, Run]]:
     """By atom and h. With h = xmax/(4n²), n elements fill the inner mesh exactly."""
     return {
         case["system"]: {
-            h: braun_run(study.molecules[case["system"]], h, study["p"])
+            h: braun_run(study.molecules[case["system"]], h, study["p"], varied="h")
             for h in (canonical(XMAX / (4 * n**2)) for n in sorted(case["n"]))
         }
         for case in study["cases"]
@@ -56,22 +61,33 @@ def runs(study: Study) -> Iterator[Run]:
         yield from sequence.values()
 
 
+def parts(study: Study) -> dict[str, dict[str, Any]]:
+    cases = {case["system"]: case for case in study["cases"]}
+    return {
+        atom if atom in _LABELS else f"case{number}": {"cases": [case]}
+        for number, (atom, case) in enumerate(cases.items(), start=1)
+    }
+
+
+def fittings(study: Study) -> Iterator[Fitting]:
+    for atom, sequence in _sequences(study).items():
+        energies = partial(Records.energies, runs=sequence)
+        yield Fitting(POWER_LAW, atom, energies)
+        yield Fitting(LIMIT, atom, energies, {"variable": "spacing"})
+
+
 def analyse(study: Study, records: Records) -> Findings:
     findings = Findings(
         f"The paper's scheme at p = {study['p']}, with h = {XMAX:g}/(4n²) bohr. It keeps a single "
         "outer element, which is too coarse for the Poisson equation, so h → 0 need not lead to "
         "the Hartree–Fock limit. A fit's standard error leaves out that and any misfit of the law."
     )
-    limits: dict[str, Extrapolation | None] = {}
+    limits: dict[str, Limit | None] = {}
     fit_rows: list[list[Cell]] = []
-    energy_rows: list[list[Cell]] = []
     for atom, sequence in _sequences(study).items():
-        energies = {h: result["energy"] for h, result in records.finished(sequence).items()}
-        points = list(energies), list(energies.values())
-        fit = attempt(findings.notes, atom, fit_power, *points)
-        found = limits[atom] = attempt(
-            findings.notes, atom, extrapolate, *points, variable="spacing"
-        )
+        energies = records.energies(sequence)
+        fit = records.fit(POWER_LAW, atom, findings.notes)
+        found = limits[atom] = records.fit(LIMIT, atom, findings.notes)
         exact = known_energy(next(iter(sequence.values())))
         row = printed("table1", system=atom, p=study["p"])
         paper = cited(row, "limit", REPRODUCED)._replace(note="") if row else None
@@ -84,12 +100,9 @@ def analyse(study: Study, records: Records) -> Findings:
         a, a_error = (fit.a, fit.a_error) if fit else (None, None)
         findings.summary += [
             compare(f"{atom}: a of the fit / Ha", a, a_error, paper),
-            compare(f"{atom}: E for h → 0 / Ha", *limit_of(found), exact),
+            compare(f"{atom}: E for h → 0 / Ha", *fitting.limit_of(found), exact),
         ]
-        energy_rows += [
-            [atom, h, records.value(run, "n_dof"), or_failed(records.value(run))]
-            for h, run in sequence.items()
-        ]
+    points = pd.concat({atom: records.frame(each) for atom, each in _sequences(study).items()})
     caption = (
         "The fits a + b·h^c with their standard errors, beside the paper's a, Richardson's "
         "extrapolation of the finest three meshes, and the Hartree–Fock limit."
@@ -97,8 +110,10 @@ def analyse(study: Study, records: Records) -> Findings:
     columns = {"atom": TEXT, "h / bohr": ".5f", "N": COUNT, "E / Ha": ".7f"}
     findings.items += [
         Table("fits", caption, _FIT_COLUMNS, fit_rows, "Table 1"),
-        methods_table(limits),
-        Table("energies", "The points of the fits.", columns, energy_rows),
+        fitting.methods_table(limits),
+        Table(
+            "energies", "The points of the fits.", columns, points[["n_dof", "shown"]].reset_index()
+        ),
     ]
     return findings
 
@@ -106,7 +121,7 @@ def analyse(study: Study, records: Records) -> Findings:
 def _fit_row(
     atom: str,
     fit: Fit | None,
-    found: Extrapolation | None,
+    found: Limit | None,
     paper: Reference | None,
     exact: Reference | None,
 ) -> list[Cell]:
@@ -119,7 +134,7 @@ def _fit_row(
         Measured(fit.c, fit.c_error) if fit else None,
         published,
         difference(a, published),
-        richardson.limit if richardson else None,
+        richardson["limit"] if richardson else None,
         limit,
         difference(a, limit),
         "; ".join(each.source for each in (paper, exact) if each),

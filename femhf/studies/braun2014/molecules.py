@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from femhf.studies.braun import CRITERION, braun_run, builtin, nwchem_run, printed, printed_energy
+from femhf.studies.braun2014.scheme import (
+    CRITERION,
+    braun_run,
+    builtin,
+    nwchem_run,
+    printed,
+    printed_energy,
+)
 from femhf.studies.findings import (
     AS_GIVEN,
     COUNT,

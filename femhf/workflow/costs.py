@@ -5,9 +5,9 @@ from typing import NamedTuple
 from femhf.api import estimate
 from femhf.errors import InputError
 from femhf.reference.gaussian import count_functions
-from femhf.studies.compute import GAUSSIAN_MEMORY_MB, system_keywords
 from femhf.studies.geometry import as_molecule
 from femhf.studies.runs import Run
+from femhf.workflow.compute import GAUSSIAN_MEMORY_MB, system_keywords
 
 _PYSCF_MB = 350
 _PYSCF_SECONDS_PER_INTEGRAL = 3e-8  # of n⁴, as measured from cc-pVQZ to cc-pV5Z on a 2 GHz core

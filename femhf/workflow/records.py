@@ -1,0 +1,50 @@
+"""The JSON files of the workflow: a record of each run, whether it succeeded or not, and more."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from femhf.errors import InputError
+from femhf.io.storage import write_text
+from femhf.studies.runs import Document, Run
+from femhf.workflow.names import recorded_names, run_name
+
+FORMAT_VERSION = 1
+
+
+def write_document(path: Path, content: Mapping[str, Any]) -> None:
+    document = {"format_version": FORMAT_VERSION, **content}
+    write_text(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
+
+
+def read_document(path: Path, keys: Iterable[str]) -> Document:
+    """A record or a study's findings, which must hold `keys`."""
+    remedy = "delete it and run the workflow again"
+    try:
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise InputError(f"{path} is cut short or damaged; {remedy}") from error
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this femhf reads up to {FORMAT_VERSION}; "
+            f"upgrade femhf, or {remedy}"
+        )
+    if version is None or any(key not in document for key in keys):
+        raise InputError(f"{path} was not written by this workflow; {remedy}")
+    return dict(document)
+
+
+def read_records(folder: Path, runs: Iterable[Run]) -> dict[str, Document]:
+    """By digest, each with its `name` added."""
+    names, records = recorded_names(folder), {}
+    for run in runs:
+        path = folder / f"{names.get(run.digest) or run_name(run)}.json"
+        record = read_document(path, ("inputs", "failure", "result", "versions"))
+        if record["inputs"] != run.inputs:
+            raise InputError(f"{path} is the record of another calculation; delete it")
+        records[run.digest] = {**record, "name": path.stem}
+    return records

@@ -1,0 +1,1 @@
+"""What the folders that femhf 0.1.0 laid out import, as modules of `femhf.studies`."""

@@ -1,0 +1,139 @@
+"""A study's records → its fits, its CSV tables and findings.json."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from femhf.io.storage import write_text
+from femhf.report.captions import write_caption
+from femhf.report.items import write_item
+from femhf.studies.findings import FAILED, Findings, Formatted, Measured, Table, comparison_table
+from femhf.studies.published import citations
+from femhf.studies.records import Records
+from femhf.studies.runs import Run
+from femhf.studies.study import Study as Study
+from femhf.workflow.records import read_document, read_records, write_document
+
+
+def write_fits(study: Study, record_folder: Path, target: Path) -> None:
+    """Those of the rule that `target` is named for."""
+    records = Records(read_records(record_folder, study.unique_runs()))
+    fits = [each.carry_out(records) for each in study.fittings if each.method.rule == target.stem]
+    write_document(target, {"fits": fits})
+
+
+def analyse(
+    study: Study, record_folder: Path, fit_files: Sequence[str] = ()
+) -> tuple[Findings, Records]:
+    """Without files the fits are made here, as the Snakefile of femhf 0.1.0 expects."""
+    documents = read_records(record_folder, study.unique_runs())
+    fits = [fit for file in fit_files for fit in read_document(Path(file), ["fits"])["fits"]]
+    fits = fits or [each.carry_out(Records(documents)) for each in study.fittings]
+    records = Records(documents, fits)
+    return study.kind.analyse(study, records), records
+
+
+def write_paper_item(study: Study, record_folder: Path, target: Path, fits: Sequence[str]) -> None:
+    """`target` is named for the item's label, as in figure_2.png."""
+    findings, records = analyse(study, record_folder, fits)
+    for run in study.unique_runs():
+        if failure := records.document(run)["failure"]:
+            print(f"femhf: warning: {target.stem} leaves out {run.describe()}: {failure}")
+    item = next(i for i in findings.items if i.label.lower() == target.stem.replace("_", " "))
+    write_item({**asdict(item), "name": target.stem}, target.parent)
+    if isinstance(item, Table):
+        _write_csv(target, _exact(item))
+
+
+def write_findings(
+    study: Study, record_folder: Path, folder: Path, fits: Sequence[str] = ()
+) -> None:
+    findings, records = analyse(study, record_folder, fits)
+    runs = study.unique_runs()
+    _write_csv(folder / "runs.csv", _runs(runs, records))
+    write_caption(folder / "runs.csv", "Every run of the study, with its inputs and its status.")
+    summary = comparison_table(
+        "summary", "The study's results beside their references.", findings.summary
+    )
+    for item in [summary, *findings.items]:
+        if isinstance(item, Table):
+            _write_csv(folder / f"{item.name}.csv", _exact(item))
+            write_caption(folder / f"{item.name}.csv", item.caption, item.label)
+    documents = [records.document(run) for run in runs]
+    content: dict[str, Any] = {
+        "name": study["name"],
+        "title": study.settings.get("title", study["name"]),
+        "settings": study.settings,
+        "introduction": findings.introduction,
+        "items": [asdict(item) for item in findings.items],
+        "summary": asdict(summary),
+        "verdicts": [comparison.verdict for comparison in findings.summary],
+        "headlines": [comparison.headline for comparison in findings.summary],
+        "reasons": [comparison.reason or comparison.note for comparison in findings.summary],
+        "unstable": {
+            records.document(run)["name"]: run.describe()
+            for run in runs
+            if records.is_unstable(run)
+        },
+        "notes": [*dict.fromkeys(findings.notes), *study.warnings, *_warnings(runs, records)],
+        "failures": {
+            document["name"]: f"{run.describe()}: {document['failure']}"
+            for run, document in zip(runs, documents, strict=True)
+            if document["failure"]
+        },
+        "versions": sorted({pair for each in documents for pair in each["versions"].items()}),
+    }
+    content["citations"] = citations(json.dumps(content, ensure_ascii=False))
+    write_document(folder / "findings.json", content)
+
+
+def _warnings(runs: Sequence[Run], records: Records) -> list[str]:
+    """The solver's warnings. Those that differ only in their numbers are shown once."""
+    given: dict[str, list[tuple[Run, str]]] = {}
+    for run in runs:
+        for warning in records.value(run, "warnings") or ():
+            given.setdefault(re.sub(r"[\d.e+-]*\d", "", warning), []).append((run, warning))
+    return [
+        f"Warning from {run.describe()}: {warning}."
+        + (f" Runs with a like warning: {len(others)} more." if others else "")
+        for (run, warning), *others in given.values()
+    ]
+
+
+def _runs(runs: Sequence[Run], records: Records) -> pd.DataFrame:
+    named = {records.document(run)["name"]: run for run in runs}
+    options = pd.DataFrame([run.inputs["options"] for run in runs], list(named), dtype=object)
+    frame = options.drop(columns="mesh_like", errors="ignore").sort_index(axis=1)
+    frame.insert(0, "system", [run.system.name for run in runs])
+    frame = frame.join(records.frame(named).drop(columns=["shown", "stable"]))
+    frame["status"] = frame.energy.isna().map({True: FAILED, False: "converged"})
+    frame["reason"] = [records.document(run)["failure"] for run in runs]
+    frame["stable"] = [records.value(run, "stable") for run in runs]
+    return frame.reset_index(names="run")
+
+
+def _exact(table: Table) -> pd.DataFrame:
+    """At full precision, with uncertainties in columns of their own."""
+    columns = {}
+    for heading, cells in pd.DataFrame(table.rows, None, list(table.columns), object).items():
+        columns[heading] = [c.value if isinstance(c, Measured | Formatted) else c for c in cells]
+        spreads = [cell.uncertainty if isinstance(cell, Measured) else None for cell in cells]
+        if any(spread is not None for spread in spreads):
+            columns[f"uncertainty of {heading}"] = spreads
+    return pd.DataFrame(columns, dtype=object)
+
+
+def _write_csv(path: Path, frame: pd.DataFrame) -> None:
+    """A spreadsheet would run a name such as "=cmd" as a formula."""
+
+    def text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+    inert = pd.DataFrame(np.frompyfunc(text, 1, 1)(frame.to_numpy(object)), None, map(text, frame))
+    write_text(path, inert.to_csv(index=False, lineterminator="\n"))
