@@ -6,6 +6,7 @@ subfolder: smoke
 
 molecules:
   hydrogen: {system: config/molecules/h2.xyz}
+  H2 trimer: {system: "H 0 0 -.7; H 0 0 .7; H 0 5 -.7; H 0 5 .7; H 0 -5 -.7; H 0 -5 .7", unit: bohr}
 
 studies:
   - {name: braun_mesh, kind: braun_mesh, h: 0.5, p: 3}
@@ -46,3 +47,8 @@ studies:
   - {name: diatomic, kind: diatomic, systems: [H2, LiH], options: {precision: 1e-9}}
   - {name: numerov, kind: numerov, system: He, points: [501, 1001, 2001]}
   - {name: cross_check, kind: cross_check, systems: [He], precisions: {radial: 1e-9, diatomic: 1e-9, 3d: 1e-4}}
+  - name: binding
+    kind: reactions
+    reactions: {hydrogen trimer: {H2 trimer: 1, H2: -3}}
+    bases: [cc-pVDZ]
+    options: {precision: 1e-3}

@@ -44,6 +44,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         help="five or more bond lengths for the scan, in ångström (default: seven, within ±6 %%)",
     )
+    add(
+        "--fragments",
+        metavar="ATOMS",
+        nargs="+",
+        help="study the binding energy of a complex with these fragments, such as 1-3 4,5-6",
+    )
+    add("--fragment-charges", metavar="Q", nargs="+", type=int, help="(default: all 0)")
+    add("--fragment-spins", metavar="S", nargs="+", type=int, help="(default: the lowest)")
     add("--title", help="of the report")
     add("--cores", metavar="N", type=int, default=available_cores(), help="(default: all)")
     parser.epilog = (

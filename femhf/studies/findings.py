@@ -108,6 +108,7 @@ class Findings:
     items: list[Table | Figure] = field(default_factory=list)
     summary: list[Comparison] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)  # by name, beyond those of single runs
 
 
 def difference(value: float | None, reference: float | None) -> float | None:

@@ -23,6 +23,13 @@ class Records:
         self._documents = documents
         self._fits = {(each["method"], each["label"]): each for each in fits}
 
+    def __contains__(self, run: Run) -> bool:
+        return run.digest in self._documents
+
+    @property
+    def runs(self) -> list[Run]:
+        return [document["run"] for document in self._documents.values()]
+
     def document(self, run: Run) -> Document:
         return self._documents[run.digest]
 

@@ -48,6 +48,9 @@ class Study:
     def fittings(self) -> list[Fitting]:
         return list(getattr(self.kind, "fittings", lambda _: ())(self))
 
+    def further_runs(self, records: Records) -> list[Run]:
+        return list(getattr(self.kind, "further_runs", lambda *_: ())(self, records))
+
     def run(self, system: System, **options: Any) -> Run:
         """A finite-element run with the study's `options`, of which `options` here replace some."""
         return Run(system, {**self.settings.get("options", {}), **options})
@@ -90,6 +93,9 @@ class Kind(Protocol):
 
     It may also define `fittings(study)`, the fits that `analyse` reads from its records;
     `parts(study)`, the changes to the settings that give each part; and `system_names(settings)`.
+    A kind that climbs as far as its results require defines `possible_runs(study)`, and
+    `further_runs(study, records)`: those of them that it needs next. `named_system(system)` may
+    change a molecule that the config does not define.
     """
 
     def runs(self, study: Study) -> Iterable[Run]:

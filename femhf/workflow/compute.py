@@ -16,7 +16,7 @@ from femhf.machine import peak_memory_mb
 from femhf.molecule.molecule import Molecule
 from femhf.studies.runs import Document, is_single_mesh
 from femhf.studies.tail import highest_orbital_tail
-from femhf.workflow.records import write_document
+from femhf.workflow.records import read_document, write_document
 
 # PySCF keeps its integrals in memory if they fit in this, and otherwise recomputes them.
 GAUSSIAN_MEMORY_MB = 3000
@@ -30,9 +30,13 @@ def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None
     inputs = job["inputs"]
     molecule = load_molecule(inputs["geometry"], "bohr", inputs["charge"], inputs["spin"])
     checkpoint = record.parents[1] / "checkpoints" / f"{record.stem}.{job['source']}.npz"
+    start = checkpoint.with_name(f"{job.get('below')}.{job['source']}.npz")
     try:
         if "basis" in inputs["options"]:
             result = _gaussian(molecule, **inputs["options"])
+        elif "below" in job:
+            _check_level_below(record, job["below"])
+            result = _level(inputs, start, checkpoint)
         else:
             result = _finite_elements(molecule, inputs, checkpoint)
         failure = _failure(result)
@@ -43,8 +47,8 @@ def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None
     if failure and retry_for_memory and "memory" in failure:
         raise InputError(failure)
     write_record(job, record, None if failure else result, failure)
-    if not failure:
-        checkpoint.unlink(missing_ok=True)
+    if not failure:  # a level's orbitals stay, for the level above
+        (start if "below" in job else checkpoint).unlink(missing_ok=True)
 
 
 def write_record(job: Document, path: Path, result: Document | None, failure: str | None) -> None:
@@ -76,6 +80,21 @@ def _finite_elements(molecule: Molecule, inputs: Document, checkpoint: Path) -> 
         energies = result.orbital_energies
         document["tail"] = highest_orbital_tail(molecule, energies, result.orbital_values)
     return document
+
+
+def _check_level_below(record: Path, below: str | None) -> None:
+    if below and read_document(record.with_stem(below), ["failure"])["failure"]:
+        raise InputError("it failed at the level below")
+
+
+def _level(inputs: Document, start: Path, save: Path) -> Document:
+    """From the orbitals of the level below, if they are still there, and so in the same state."""
+    from femhf.api import solve
+
+    options = {**inputs["options"], "save": str(save)}
+    if start.exists():
+        options |= {"start": str(start), "stability": False}
+    return solve(inputs["geometry"], **system_keywords(inputs), **options).to_dict()
 
 
 def system_keywords(inputs: Document) -> dict[str, Any]:

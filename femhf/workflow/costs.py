@@ -11,6 +11,8 @@ from femhf.workflow.compute import GAUSSIAN_MEMORY_MB, system_keywords
 
 _PYSCF_MB = 350
 _PYSCF_SECONDS_PER_INTEGRAL = 3e-8  # of n⁴, as measured from cc-pVQZ to cc-pV5Z on a 2 GHz core
+_AUXILIARY_RATIO = 3  # fitting functions per function
+_PYSCF_SECONDS_PER_FITTED = 2e-7
 
 
 class Cost(NamedTuple):
@@ -35,7 +37,12 @@ def _gaussian_cost(run: Run) -> Cost:
     if unsupported := run.inputs["options"].keys() & {"occupation", "break_symmetry"}:
         raise InputError(f"a Gaussian basis cannot be compared when `{min(unsupported)}` is set")
     cartesian = run.options.get("cartesian", False)
-    integrals = count_functions(as_molecule(run.system), run.options["basis"], cartesian) ** 4
+    functions = count_functions(as_molecule(run.system), run.options["basis"], cartesian)
+    if run.options.get("density_fit"):
+        fitted = _AUXILIARY_RATIO * functions**3 / 2  # integrals of eight bytes, kept or on disk
+        memory_mb = _PYSCF_MB + min(8 * fitted / 1e6, GAUSSIAN_MEMORY_MB)
+        return Cost(memory_mb, 2 + _PYSCF_SECONDS_PER_FITTED * fitted)
+    integrals = functions**4
     # Eight bytes each, and eightfold symmetry.
     memory_mb = _PYSCF_MB + min(integrals / 1e6, GAUSSIAN_MEMORY_MB)
     return Cost(memory_mb, 2 + _PYSCF_SECONDS_PER_INTEGRAL * integrals)

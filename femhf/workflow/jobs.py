@@ -46,7 +46,7 @@ def crashed(job: str, record: str, retries_left: str, status: str) -> int:
 
 
 def fit(records: str, target: str) -> int:
-    """This and the next two read their study from standard input: it may exceed an argument."""
+    """This and the next four read their study from standard input: it may exceed an argument."""
     from femhf.workflow.tabulate import Study, write_fits
 
     write_fits(Study.from_json(sys.stdin.read()), Path(records), Path(target))
@@ -64,6 +64,22 @@ def paper(records: str, target: str, *fits: str) -> int:
     from femhf.workflow.tabulate import Study, write_paper_item
 
     write_paper_item(Study.from_json(sys.stdin.read()), Path(records), Path(target), fits)
+    return 0
+
+
+def judge(records: str, target: str, level: str) -> int:
+    from femhf.workflow.reaction_jobs import write_verdict
+    from femhf.workflow.tabulate import Study
+
+    write_verdict(Study.from_json(sys.stdin.read()), Path(records), Path(target), int(level))
+    return 0
+
+
+def react(records: str, target: str) -> int:
+    from femhf.workflow.reaction_jobs import write_energies
+    from femhf.workflow.tabulate import Study
+
+    write_energies(Study.from_json(sys.stdin.read()), Path(records), Path(target))
     return 0
 
 
@@ -110,7 +126,8 @@ def _findings(folder: str | Path) -> dict[str, Any]:
 
 def main(command: str, *words: str) -> int:
     commands = {
-        job.__name__: job for job in (solve, crashed, fit, tabulate, paper, draw, page, check)
+        job.__name__: job
+        for job in (solve, crashed, fit, tabulate, paper, judge, react, draw, page, check)
     }
     try:
         return int(commands[command](*words))

@@ -18,6 +18,7 @@ from femhf.io.textfile import read_text
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.units import LENGTH_IN_BOHR, length_unit
 from femhf.studies.geometry import as_system
+from femhf.studies.reactions.complexes import fragments_of
 from femhf.workflow.config import CONFIG_VERSION, read_config
 
 T = TypeVar("T")
@@ -45,6 +46,9 @@ class Request(NamedTuple):
     equivalent: bool = False
     distances: list[float] | None = None
     title: str | None = None
+    fragments: list[str] | None = None
+    fragment_charges: list[int] | None = None
+    fragment_spins: list[int] | None = None
 
 
 class _Meshes(NamedTuple):
@@ -60,6 +64,10 @@ class _Meshes(NamedTuple):
 def own_config(request: Request) -> Config:
     if not request.scan and (request.equivalent or request.distances):
         raise InputError("--equivalent and --distances belong to a scan: add --scan I J")
+    if request.fragments and request.scan:
+        raise InputError("--fragments and --scan make different studies: give one of them")
+    if not request.fragments and (request.fragment_charges or request.fragment_spins):
+        raise InputError("the fragments' charges and spins need --fragments")
     unit = length_unit(request.unit)
     molecule = load_molecule(request.system, unit, request.charge, request.spin, request.frame)
     is_file = os.path.isfile(request.system)
@@ -72,8 +80,10 @@ def own_config(request: Request) -> Config:
         **({"alpha": request.alpha} if request.alpha is not None else {}),
     }
     limit = {**physics, "precision": request.precision}
-    meshes = _meshes(molecule, physics)
     bases = {} if request.basis is None else {"bases": request.basis}
+    if request.fragments:
+        return _binding_config(request, name, molecule, {**bases, "options": limit})
+    meshes = _meshes(molecule, physics)
 
     def study(key: str, kind: str, title: str, **settings: Any) -> Config:
         where = {"system": name} if kind == "bond_scan" else {"systems": [name]}
@@ -114,6 +124,25 @@ def own_config(request: Request) -> Config:
         "title": request.title or f"{name} at the basis-set limit",
         "molecules": {name: {**entry, "charge": molecule.charge, "spin": molecule.spin}},
         "studies": studies,
+    }
+
+
+def _binding_config(request: Request, name: str, whole: Molecule, settings: Config) -> Config:
+    parts = fragments_of(
+        whole, request.fragments or (), request.fragment_charges, request.fragment_spins
+    )
+    unit = length_unit(request.unit)
+    molecules = {
+        key: {"system": _lines(each, unit), "unit": unit, "charge": each.charge, "spin": each.spin}
+        for key, each in {"complex": whole, **parts}.items()
+    }
+    reactions = {name: {"complex": 1, **dict.fromkeys(parts, -1)}}
+    study = {"name": "binding", "kind": "reactions", "title": "Binding energy"}
+    return {
+        "version": CONFIG_VERSION,
+        "title": request.title or f"The binding energy of {name} at the basis-set limit",
+        "molecules": molecules,
+        "studies": [{**study, "reactions": reactions, **settings}],
     }
 
 

@@ -43,8 +43,8 @@ class Pipeline:
             plan = config if isinstance(config, Plan) else plan_workflow(config, files, root)
             if workflow.is_main_process:  # each cluster job reads the Snakefile again, for one run
                 plan.check_runs()
-        self._workflow, self._plan, self._started = workflow, plan, False
-        self.results, self.reports = plan.results, plan.reports
+        self._workflow, self._started = workflow, False
+        self.plan, self.results, self.reports = plan, plan.results, plan.reports
         self.studies, self.paper_items = list(plan.studies), list(plan.paper_items)
         self.resources = Resources(plan, self._local_cores)
         # Inside a cluster job Snakemake would use them up itself, without asking for more room.
@@ -55,24 +55,24 @@ class Pipeline:
     def records(self, wildcards: Any) -> list[str]:
         """Of the selected study, or else of all."""
         self._start()
-        return self._plan.records(self._selected(wildcards) if wildcards.keys() else None)
+        return self.plan.records(self._selected(wildcards) if wildcards.keys() else None)
 
     def fits(self, wildcards: Any) -> list[str]:
-        return self._plan.fits(self._selected(wildcards))
+        return self.plan.fits(self._selected(wildcards))
 
     def job(self, wildcards: Any) -> str:
         self._start()
         with refusals():
-            return self._plan.job(wildcards.run)
+            return self.plan.job(wildcards.run)
 
     def study(self, wildcards: Any) -> str:
         return self._selected(wildcards).to_json()
 
     def config(self, wildcards: Any) -> str:
-        return self._plan.config_json()
+        return self.plan.config_json()
 
     def _selected(self, wildcards: Any) -> Study:
-        plan, item, name = self._plan, wildcards.get("item"), wildcards.get("study")
+        plan, item, name = self.plan, wildcards.get("item"), wildcards.get("study")
         if item and item not in plan.paper_items:
             needed = f"; it needs {ITEMS[item].needs}" if item in ITEMS else ""
             raise WorkflowError(f"the config does not make the paper's {item}{needed}")

@@ -14,8 +14,9 @@ from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
 from femhf.studies.braun2014 import ITEMS
 from femhf.studies.geometry import as_system
+from femhf.studies.reactions.limits import level_below
 from femhf.studies.runs import Run, merged
-from femhf.studies.study import Study, system_names
+from femhf.studies.study import Study, kind_of, system_names
 from femhf.workflow.config import MAX_RUNS, check_config, read_config
 from femhf.workflow.costs import Cost, estimate_cost
 from femhf.workflow.fingerprint import fingerprint
@@ -33,6 +34,7 @@ class Plan:
         self.study_runs: dict[str, list[Run]] = {}
         self._costs: dict[str, Cost] = {}
         self.runs: dict[str, Run] = {}  # by digest
+        self._possible: dict[str, Run] = {}  # asked for only if other runs' results call for them
         for settings in self.config["studies"]:
             try:
                 self._add(_resolve(settings, self.config["molecules"], root))
@@ -41,7 +43,9 @@ class Plan:
         failures = self.results / "failures"
         names = os.listdir(failures) if failures.is_dir() else []
         self._failures = Counter(digest_of(Path(name).stem) for name in names)
-        self._names = {digest: run_name(run) for digest, run in self.runs.items()}
+        self._names = {
+            digest: run_name(run) for digest, run in (self._possible | self.runs).items()
+        }
         self._names |= recorded_names(self.results / "runs")
         self.paper_items: dict[str, Study] = {}  # the least that each figure or table needs
         for name, (kind, part) in ITEMS.items():
@@ -61,12 +65,13 @@ class Plan:
         self.studies[study["name"]] = study
         self.study_runs[study["name"]] = list(merged(runs).values())
         self.runs = merged([*self.runs.values(), *runs])
+        self._possible |= merged(getattr(study.kind, "possible_runs", lambda _: ())(study))
 
     def run(self, name: str) -> Run:
         """By its name or its digest."""
-        if digest_of(name) not in self.runs:
-            raise InputError(f"no study of the config has the run {name}")
-        return self.runs[digest_of(name)]
+        if run := self.runs.get(digest_of(name)) or self._possible.get(digest_of(name)):
+            return run
+        raise InputError(f"no study of the config has the run {name}")
 
     def cost(self, name: str) -> Cost:
         run = self.run(name)
@@ -100,6 +105,7 @@ class Plan:
     def job(self, name: str) -> str:
         """What a solve job is told. Snakemake repeats the job whenever this changes."""
         run = self.run(name)
+        below = level_below(run)
         return json.dumps(
             {
                 "inputs": run.inputs,
@@ -107,6 +113,7 @@ class Plan:
                 "source": fingerprint("gaussian" if run.is_gaussian else "solver"),
                 # A failed run has a record too, and this has it tried again next time.
                 "failures": self._failures[run.digest],
+                **({"below": below and self._names[below.digest]} if run.varied == "level" else {}),
             }
         )
 
@@ -140,5 +147,7 @@ def _resolve(settings: Mapping[str, Any], defined: Mapping[str, Any], root: Path
         source = entry.pop("system")
         molecule = load_molecule(_find(source, root) if Path(source).suffix else source, **entry)
         molecules[name] = as_system(name, molecule)
+        if name not in defined and (named := getattr(kind_of(settings), "named_system", None)):
+            molecules[name] = named(molecules[name])
         warnings += [f"{name}: {warning}" for warning in molecule.warnings]
     return Study(settings, molecules, list(dict.fromkeys(warnings)))

@@ -39,12 +39,12 @@ def read_document(path: Path, keys: Iterable[str]) -> Document:
 
 
 def read_records(folder: Path, runs: Iterable[Run]) -> dict[str, Document]:
-    """By digest, each with its `name` added."""
+    """By digest, each with its `name` and its `run` added."""
     names, records = recorded_names(folder), {}
     for run in runs:
         path = folder / f"{names.get(run.digest) or run_name(run)}.json"
         record = read_document(path, ("inputs", "failure", "result", "versions"))
         if record["inputs"] != run.inputs:
             raise InputError(f"{path} is the record of another calculation; delete it")
-        records[run.digest] = {**record, "name": path.stem}
+        records[run.digest] = {**record, "name": path.stem, "run": run}
     return records

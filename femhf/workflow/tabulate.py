@@ -33,6 +33,8 @@ def analyse(
 ) -> tuple[Findings, Records]:
     """Without files the fits are made here, as the Snakefile of femhf 0.1.0 expects."""
     documents = read_records(record_folder, study.unique_runs())
+    while further := study.further_runs(Records(documents)):
+        documents |= read_records(record_folder, further)
     fits = [fit for file in fit_files for fit in read_document(Path(file), ["fits"])["fits"]]
     fits = fits or [each.carry_out(Records(documents)) for each in study.fittings]
     records = Records(documents, fits)
@@ -48,14 +50,14 @@ def write_paper_item(study: Study, record_folder: Path, target: Path, fits: Sequ
     item = next(i for i in findings.items if i.label.lower() == target.stem.replace("_", " "))
     write_item({**asdict(item), "name": target.stem}, target.parent)
     if isinstance(item, Table):
-        _write_csv(target, _exact(item))
+        write_table(target, item)
 
 
 def write_findings(
     study: Study, record_folder: Path, folder: Path, fits: Sequence[str] = ()
 ) -> None:
     findings, records = analyse(study, record_folder, fits)
-    runs = study.unique_runs()
+    runs = records.runs
     _write_csv(folder / "runs.csv", _runs(runs, records))
     write_caption(folder / "runs.csv", "Every run of the study, with its inputs and its status.")
     summary = comparison_table(
@@ -63,7 +65,7 @@ def write_findings(
     )
     for item in [summary, *findings.items]:
         if isinstance(item, Table):
-            _write_csv(folder / f"{item.name}.csv", _exact(item))
+            write_table(folder / f"{item.name}.csv", item)
             write_caption(folder / f"{item.name}.csv", item.caption, item.label)
     documents = [records.document(run) for run in runs]
     content: dict[str, Any] = {
@@ -86,7 +88,8 @@ def write_findings(
             document["name"]: f"{run.describe()}: {document['failure']}"
             for run, document in zip(runs, documents, strict=True)
             if document["failure"]
-        },
+        }
+        | findings.failures,
         "versions": sorted({pair for each in documents for pair in each["versions"].items()}),
     }
     content["citations"] = citations(json.dumps(content, ensure_ascii=False))
@@ -118,7 +121,7 @@ def _runs(runs: Sequence[Run], records: Records) -> pd.DataFrame:
     return frame.reset_index(names="run")
 
 
-def _exact(table: Table) -> pd.DataFrame:
+def write_table(path: Path, table: Table) -> None:
     """At full precision, with uncertainties in columns of their own."""
     columns = {}
     for heading, cells in pd.DataFrame(table.rows, None, list(table.columns), object).items():
@@ -126,7 +129,7 @@ def _exact(table: Table) -> pd.DataFrame:
         spreads = [cell.uncertainty if isinstance(cell, Measured) else None for cell in cells]
         if any(spread is not None for spread in spreads):
             columns[f"uncertainty of {heading}"] = spreads
-    return pd.DataFrame(columns, dtype=object)
+    _write_csv(path, pd.DataFrame(columns, dtype=object))
 
 
 def _write_csv(path: Path, frame: pd.DataFrame) -> None:

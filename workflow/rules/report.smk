@@ -10,6 +10,8 @@ rule tabulate:
     input:
         records=pipeline.records,
         fits=pipeline.fits,
+        climbed=reactions.climbed,
+        limits=reactions.table,
     output:
         folder=report(
             directory(f"{RESULTS}/studies/{{study}}"),

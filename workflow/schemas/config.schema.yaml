@@ -42,7 +42,7 @@ properties:
             Its `title` may be any text.
         title: {type: string, format: as typed}
         kind:
-          enum: [sweep, bond_scan, gaussian, tail, atomisation, polarisability, validation,
+          enum: [sweep, bond_scan, gaussian, tail, reactions, atomisation, polarisability, validation,
                  cross_check, diatomic, numerov, scf_trace, braun_mesh, braun_atoms,
                  braun_molecules, braun_stretch, braun_cost]
       allOf:
@@ -50,6 +50,7 @@ properties:
         - {if: {properties: {kind: {const: bond_scan}}}, then: {$ref: "#/$defs/bond_scan"}}
         - {if: {properties: {kind: {const: gaussian}}}, then: {$ref: "#/$defs/gaussian"}}
         - {if: {properties: {kind: {const: tail}}}, then: {$ref: "#/$defs/tail"}}
+        - {if: {properties: {kind: {const: reactions}}}, then: {$ref: "#/$defs/reactions"}}
         - {if: {properties: {kind: {const: atomisation}}}, then: {$ref: "#/$defs/atomisation"}}
         - {if: {properties: {kind: {const: polarisability}}}, then: {$ref: "#/$defs/polarisability"}}
         - {if: {properties: {kind: {const: validation}}}, then: {$ref: "#/$defs/validation"}}
@@ -137,6 +138,17 @@ $defs:
       options: *options
   tail: *against_bases
   atomisation: *against_bases
+  reactions:
+    properties:
+      reactions:
+        description: By name, each with its molecules' coefficients. Products are positive.
+        type: object
+        additionalProperties: {type: object, additionalProperties: {type: integer}}
+      set: {enum: [s22, g2]}
+      members: {<<: *names, description: "Of the set: names, numbers from 1, or ranges such as 1-7."}
+      bases: *bases
+      density_fit: {type: boolean, default: false, description: In the Gaussian runs.}
+      options: *options
   polarisability:
     required: [systems, fields, coarser]
     properties:

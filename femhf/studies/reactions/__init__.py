@@ -1,0 +1,1 @@
+"""Reaction energies at the limit and in Gaussian bases. docs/reactions.md gives the method."""

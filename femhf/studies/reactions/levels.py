@@ -1,0 +1,41 @@
+"""The error bar of an energy difference, from its changes between levels of the mesh."""
+
+import numpy as np
+
+from femhf.arrays import Array
+
+LEAST_LEVELS = 3  # two can agree by chance
+
+# The least share of the earlier change, and of the molecules' own last changes, that counts.
+_EARLIER_SHARE = 0.25
+_UNCANCELLED_SHARE = 0.02
+_SLOWEST_RATIO = 0.9
+
+
+def difference_error(contributions: Array) -> float:
+    """A bound on the mesh error of a sum at its last level, in the unit of the contributions.
+
+    `contributions` is (levels, molecules): each coefficient times its molecule's energy. Errors
+    of a difference have either sign, so any one change may be small by chance. The bound is the
+    largest of three readings:
+
+    1. The last change of the sum, or twice the rest of a geometric series if that is more.
+    2. A share of the change before it.
+    3. A share of the molecules' own last changes, which cannot cancel.
+
+    The series' ratio comes from the molecules' own changes too.
+    """
+    if len(contributions) < LEAST_LEVELS:
+        return float("inf")
+    changes = np.diff(contributions[-LEAST_LEVELS:], axis=0)
+    earlier, last = np.abs(changes.sum(axis=1))
+    own_earlier, own_last = np.abs(changes).sum(axis=1)
+    ratio = min(own_last / own_earlier, _SLOWEST_RATIO) if own_earlier else _SLOWEST_RATIO
+    rest = 2 * ratio / (1 - ratio)
+    return float(
+        max(
+            last * max(rest, 1.0),
+            earlier * max(rest * ratio, _EARLIER_SHARE),
+            own_last * max(rest, 1.0) * _UNCANCELLED_SHARE,
+        )
+    )

@@ -1,0 +1,126 @@
+"""The tables of a study of reactions."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from femhf.molecule.units import HARTREE_IN_KCAL_PER_MOL, HARTREE_IN_KJ_PER_MOL
+from femhf.studies.findings import (
+    AS_GIVEN,
+    COUNT,
+    FAILED,
+    SIZE,
+    TEXT,
+    Cell,
+    Formatted,
+    Measured,
+    Table,
+    or_failed,
+)
+from femhf.studies.reactions.accuracy import Accuracy, cheapest_within, cpu_seconds
+from femhf.studies.reactions.limits import ReactionEnergy
+from femhf.studies.reactions.reaction import Reaction
+from femhf.studies.records import Records
+
+Energies = Mapping[Reaction, ReactionEnergy]
+
+UNITS = {"Ha": 1.0, "(kcal/mol)": HARTREE_IN_KCAL_PER_MOL, "(kJ/mol)": HARTREE_IN_KJ_PER_MOL}
+# In hartree: what chemists commonly ask of a basis.
+TOLERANCES = {
+    "1 kcal/mol": 1 / HARTREE_IN_KCAL_PER_MOL,
+    "1 kJ/mol": 1 / HARTREE_IN_KJ_PER_MOL,
+    "0.1 kcal/mol": 0.1 / HARTREE_IN_KCAL_PER_MOL,
+    "0.1 kJ/mol": 0.1 / HARTREE_IN_KJ_PER_MOL,
+}
+_ERRORS = {"Ha": "+.2e", "(kcal/mol)": "+.3f", "(kJ/mol)": "+.3f"}
+_SECONDS = ",.1f"
+
+
+def scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
+
+
+def _yes_or_no(accuracy: Accuracy) -> str:
+    return "yes" if accuracy.treatment.counterpoise else "no"
+
+
+def limits_table(energies: Energies, records: Records) -> Table:
+    columns = {"reaction": TEXT, "energy": AS_GIVEN, "uncertainty": SIZE}
+    columns |= {f"ΔE / {unit}": ".3f" for unit in list(UNITS)[1:]}
+    columns |= {"level": "d", "CPU / s": _SECONDS, "memory / MB": ",.0f", "status": TEXT}
+    rows: list[list[Cell]] = []
+    for number, (reaction, found) in enumerate(energies.items(), start=1):
+        energy, bar = found.energy, found.uncertainty
+        values: list[Cell] = [None] * 4
+        if energy is not None and bar:
+            values = [Formatted(energy, f".{max(0, 1 - math.floor(math.log10(bar)))}f"), bar]
+            values += [Measured(energy * f, bar * f) for f in list(UNITS.values())[1:]]
+        memory = max(records.value(run, "peak_memory_mb") or 0 for run in found.runs) or None
+        status = FAILED if energy is None else "imprecise" if found.shortfall else "converged"
+        cost = cpu_seconds(found.runs, records), memory
+        rows.append([reaction.name, *values, found.level, *cost, status, number])
+    caption = (
+        "Reaction energies at the limit; energy and uncertainty are in hartree. With a level, the "
+        "uncertainty is measured on the difference. Without, it is the sum of the molecules' own."
+    )
+    return Table("reactions", caption, {**columns, "no.": COUNT}, rows)
+
+
+def levels_table(energies: Energies) -> Table:
+    count = max(len(found.by_level) for found in energies.values())
+    columns = {"reaction": TEXT} | {f"level {level}": ".7f" for level in range(count)}
+    rows: list[list[Cell]] = [
+        [r.name, *found.by_level, *[None] * (count - len(found.by_level)), found.uncertainty]
+        for r, found in energies.items()
+        if found.by_level
+    ]
+    caption = "Each reaction energy in hartree, at every level that it climbed."
+    return Table("levels", caption, {**columns, "uncertainty": SIZE}, rows)
+
+
+def statistics_table(name: str, caption: str, found: Sequence[Accuracy]) -> Table:
+    columns = {"basis": TEXT, "counterpoise": TEXT, "reactions": COUNT}
+    columns |= {"mean signed error / (kcal/mol)": "+.3f"}
+    for what in ("mean", "largest"):
+        columns |= {f"{what} |error| / {unit}": style[1:] for unit, style in _ERRORS.items()}
+    columns |= {"largest for": TEXT, "CPU / s": _SECONDS}
+    rows: list[list[Cell]] = []
+    for each in found:
+        row: list[Cell] = [each.treatment.name, _yes_or_no(each), len(each.errors)]
+        if each.errors:
+            row.append(each.mean * HARTREE_IN_KCAL_PER_MOL)
+            row += [size * f for size in (each.mean_absolute, each.largest) for f in UNITS.values()]
+            row += [each.worst.name, each.seconds]
+        rows.append(row + [None] * (len(columns) - len(row)))
+    return Table(name, caption, columns, rows)
+
+
+def enough_table(found: Sequence[Accuracy], count: int) -> Table:
+    columns = {"tolerance": TEXT, "cheapest basis": TEXT, "counterpoise": TEXT}
+    columns |= {"largest |error| / (kcal/mol)": ".3f", "CPU / s": _SECONDS}
+    rows: list[list[Cell]] = []
+    for name, tolerance in TOLERANCES.items():
+        if best := cheapest_within(found, tolerance, count):
+            largest = best.largest * HARTREE_IN_KCAL_PER_MOL
+            rows.append([name, best.treatment.name, _yes_or_no(best), largest, best.seconds])
+        else:
+            rows.append([name, "none of these", None, None, None])
+    caption = (
+        "Which basis is enough: the cheapest whose error, plus the limit's uncertainty, is within "
+        "the tolerance for every reaction."
+    )
+    return Table("enough", caption, columns, rows)
+
+
+def errors_table(found: Sequence[Accuracy], reactions: Sequence[Reaction]) -> Table:
+    columns = {"reaction": TEXT, "basis": TEXT, "counterpoise": TEXT, "ΔE / Ha": ".7f"}
+    columns |= {f"error / {unit}": style for unit, style in _ERRORS.items()}
+    rows: list[list[Cell]] = []
+    for reaction in reactions:
+        for each in found:
+            if each.is_for(reaction):
+                energy = each.energies[reaction].energy
+                errors = [scaled(each.errors.get(reaction), f) for f in UNITS.values()]
+                value = energy if each.treatment.scheme else or_failed(energy)
+                rows.append([reaction.name, each.treatment.name, _yes_or_no(each), value, *errors])
+    caption = "Each reaction in each basis and extrapolation. The error is its ΔE less the limit's."
+    return Table("basis_errors", caption, columns, rows)
