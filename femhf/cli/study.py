@@ -21,12 +21,14 @@ _CHATTER = re.compile(
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("system", metavar="SYSTEM", help="a geometry file, an element, a name or inline text")
-    add("-d", "--directory", metavar="DIR", type=Path, required=True, help="for all the output")
+    add("-d", "--directory", metavar="DIR", type=Path, help="(default: NAME-study)")
     add("--unit", default="angstrom", help="of the geometry: angstrom (default) or bohr")
     add("--charge", metavar="Q", type=int, help="the total charge")
     add("--spin", metavar="S", type=int, help="the number of unpaired electrons")
     add("--frame", metavar="N", type=int, help="which geometry of a file with several, from 1")
-    add("--method", default="hf", help="hf (default), xalpha or lda")
+    add("--method", default="hf", help="hf (default), rohf, xalpha, lda or a Libxc functional")
+    add("--solver", help="radial, diatomic, 3d or enriched (default: the cheapest that fits)")
+    add("--state", help="symmetric (default), or lowest to follow instabilities down")
     add("--alpha", metavar="A", type=float, help="of xalpha (default: 0.7)")
     add("--precision", metavar="EPS", type=float, default=1e-5, help="in hartree (default: 1e-5)")
     add(
@@ -69,8 +71,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.cores < 1:
         raise InputError(f"--cores must be at least 1, not {arguments.cores}")
-    directory: Path = arguments.directory
     request = Request(**{name: getattr(arguments, name) for name in Request._fields})
+    name, wanted = own_config(request)
+    name = re.sub(r"[^\w+.-]+", "-", name).strip(".-") or "molecule"
+    directory: Path = arguments.directory or Path(f"{name}-study")
 
     def checked(config: dict[str, object]) -> Plan:
         # An edited config may name files, which the workflow will seek in DIR.
@@ -80,7 +84,7 @@ def run(arguments: argparse.Namespace) -> int:
         Resources(plan, lambda: arguments.cores).check_memory()
         return plan
 
-    plan = settle_config(directory / "config" / "config.yaml", own_config(request), checked)
+    plan = settle_config(directory / "config" / "config.yaml", wanted, checked)
     for warning in dict.fromkeys(w for study in plan.studies.values() for w in study.warnings):
         print(f"femhf: warning: {warning}", file=sys.stderr)
     data = [directory / plan.results / "studies" / name for name in plan.studies]

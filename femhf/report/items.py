@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from femhf.io.storage import write_text
-from femhf.report import tables
 from femhf.report.captions import write_caption
+from femhf.report.latex import latex
+from femhf.report.tables import markdown
 
 
 def write_item(item: Mapping[str, Any], folder: Path) -> None:
@@ -17,5 +18,5 @@ def write_item(item: Mapping[str, Any], folder: Path) -> None:
         figures.draw(item, folder)
         write_caption(folder / f"{item['name']}.png", item["caption"], item["label"])
     else:
-        write_text(folder / f"{item['name']}.md", tables.markdown(item))
-        write_text(folder / f"{item['name']}.tex", tables.latex(item))
+        write_text(folder / f"{item['name']}.md", markdown(item))
+        write_text(folder / f"{item['name']}.tex", latex(item))

@@ -2,7 +2,7 @@
 
 import base64
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -37,13 +37,21 @@ def write_page(
         lstrip_blocks=True,
     )
     findings = [each for each, _, _ in studies]
+    rows = [row for each in findings for row in _summary_rows(each)]
+    offered = [(item, each, folder) for each, _, folder in studies for item in each["items"]]
+    figures = [each for each in offered if "panels" in each[0]]
+    telling = max(figures, key=lambda each: each[0]["telling"], default=None)
+    limits = [row for row in rows if row["headline"]] or [r for r in rows if "±" in r["this work"]]
     page = environment.get_template("page.html").render(
         title=config["title"],
         studies=studies,
         config=config,
         as_yaml=_as_yaml,
         citations=sorted({citation for each in findings for citation in each["citations"]}),
-        verdicts=[verdict for each in findings for verdict in each["verdicts"]],
+        rows=rows,
+        limits=sorted(limits, key=lambda row: not telling or row["study"] is not telling[1]),
+        telling=telling,
+        unstable={run: what for each in findings for run, what in each["unstable"].items()},
         failures={run: why for each in findings for run, why in each["failures"].items()},
         versions=sorted({tuple(pair) for each in findings for pair in each["versions"]}),
         number=lambda what: f"{what} S{next(numbers[what])}",
@@ -53,6 +61,13 @@ def write_page(
         text_columns=text_columns,
     )
     write_text(target, page)
+
+
+def _summary_rows(findings: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """The cells by heading, with their study and remarks."""
+    summary = findings["summary"]
+    for cells, remarks in zip(formatted_rows(summary), findings["remarks"], strict=True):
+        yield {**dict(zip(summary["columns"], cells, strict=True)), **remarks, "study": findings}
 
 
 def _as_yaml(settings: Mapping[str, Any]) -> str:

@@ -27,6 +27,7 @@ Cell = str | float | Measured | Formatted | None
 # and "crossed" unstable ones.
 Style = Literal["joined", "points", "hollow", "line", "dashed", "level", "thin", "crossed"]
 FAILED = "failed"  # in place of the value of a run that gave none
+UNSTABLE = "Unstable: a state with less symmetry lies lower"
 
 # Column formats, in Python's format language.
 TEXT, COUNT, AS_GIVEN = "s", ",d", ".14g"
@@ -100,6 +101,13 @@ class Comparison:
         else:
             self.allowed = (self.uncertainty or 0.0) + self.tolerance
             self.verdict = "agrees" if abs(self.difference) <= self.allowed else "differs"
+
+    @property
+    def remarks(self) -> dict[str, object]:
+        """For the report's opening. A published value's own footnote is no caveat on ours."""
+        caveat = self.note if self.reference is None or self.note == UNSTABLE else ""
+        reason = self.reason or self.note
+        return {"headline": self.headline, "from": self.source, "caveat": caveat, "reason": reason}
 
 
 @dataclass

@@ -8,13 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femhf.reference.literature import citation, find_limit, limits, table
-from femhf.studies.findings import Comparison
+from femhf.studies.findings import UNSTABLE, Comparison
 from femhf.studies.geometry import as_molecule
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 
 Row = dict[str, Any]
-UNSTABLE = "Unstable: a state with less symmetry lies lower"
 
 # How closely a converged value should match each Kassel paper's: total energy, orbital energies.
 KASSEL_TOLERANCES = {
@@ -45,7 +44,7 @@ def compare_energy(
     quantity: str, run: Run, records: Records, reference: Reference | None, **remarks: Any
 ) -> Comparison:
     if records.is_unstable(run):
-        remarks |= {"note": UNSTABLE, "reason": f"{UNSTABLE}."}
+        remarks["note"] = UNSTABLE
     values = records.value(run), records.value(run, "uncertainty")
     return compare(quantity, *values, reference, **remarks)
 

@@ -9,10 +9,11 @@ from femhf.studies.geometry import as_molecule
 from femhf.studies.runs import Run
 from femhf.workflow.compute import GAUSSIAN_MEMORY_MB, system_keywords
 
+NOT_GAUSSIAN = {"occupation", "break_symmetry", "state"}  # options that a basis run lacks
 _PYSCF_MB = 350
 _PYSCF_SECONDS_PER_INTEGRAL = 3e-8  # of n⁴, as measured from cc-pVQZ to cc-pV5Z on a 2 GHz core
 _AUXILIARY_RATIO = 3  # fitting functions per function
-_PYSCF_SECONDS_PER_FITTED = 2e-7
+_PYSCF_SECONDS_PER_FITTED = 5e-7  # as measured on benzene–water in aug-cc-pVDZ
 
 
 class Cost(NamedTuple):
@@ -34,7 +35,7 @@ def estimate_cost(run: Run) -> Cost:
 
 
 def _gaussian_cost(run: Run) -> Cost:
-    if unsupported := run.inputs["options"].keys() & {"occupation", "break_symmetry"}:
+    if unsupported := run.inputs["options"].keys() & NOT_GAUSSIAN:
         raise InputError(f"a Gaussian basis cannot be compared when `{min(unsupported)}` is set")
     cartesian = run.options.get("cartesian", False)
     functions = count_functions(as_molecule(run.system), run.options["basis"], cartesian)

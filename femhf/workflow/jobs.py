@@ -121,7 +121,7 @@ def failed_runs(data: Sequence[str | Path]) -> list[str]:
 def _findings(folder: str | Path) -> dict[str, Any]:
     from femhf.workflow.records import read_document
 
-    return read_document(Path(folder, "findings.json"), ("items", "summary", "failures"))
+    return read_document(Path(folder, "findings.json"), ("items", "summary", "failures", "remarks"))
 
 
 def main(command: str, *words: str) -> int:

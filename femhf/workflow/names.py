@@ -3,6 +3,7 @@
 The digest at the end identifies the calculation, and the start selects its rule.
 """
 
+import math
 import os
 import re
 import unicodedata
@@ -20,6 +21,9 @@ def run_name(run: Run) -> str:
     is_inline = len(system.name) > _LONGEST_SYSTEM or ";" in system.name
     name = _safe("" if is_inline else system.name.replace(" Å", "")).removeprefix("sweep-")
     words = [f"sweep-{run.varied}" if run.varied else "", name or system.formula]
+    if len(atoms := system.geometry.split(";")) == 2 and run.varied != "distance":
+        ends = [[float(x) for x in atom.split()[1:]] for atom in atoms]
+        words.append(f"R{math.dist(*ends):.6g}")  # bohr
     words += [f"charge{system.charge}"] * bool(system.charge)
     words += [f"spin{system.spin}"] * bool(system.spin)
     words += [options.pop(key) for key in _FIRST if key in options]

@@ -19,7 +19,9 @@ from femhf.molecule.molecule import Molecule
 from femhf.molecule.units import LENGTH_IN_BOHR, length_unit
 from femhf.studies.geometry import as_system
 from femhf.studies.reactions.complexes import fragments_of
+from femhf.studies.runs import Run
 from femhf.workflow.config import CONFIG_VERSION, read_config
+from femhf.workflow.costs import NOT_GAUSSIAN, estimate_cost
 
 T = TypeVar("T")
 Config = dict[str, Any]
@@ -27,6 +29,8 @@ Config = dict[str, Any]
 _MARGINS = (5, 7, 9, 11, 13)  # bohr, from the outermost nucleus to the wall
 _HIGHEST_ORDERS = (10, 9, 8, 7)  # of a 3D sweep: the first that is affordable
 _AFFORDABLE_SECONDS = 90
+_SPACINGS = (0.7, 0.6, 0.52, 0.45, 0.4, 0.35)  # bohr, of an enriched sweep: at least the first four
+_BASES, _BASIS_SECONDS = ("cc-pVDZ", "cc-pVTZ", "cc-pVQZ"), 3600  # by default, those within this
 _HEADER = "# Written by `femhf study`, which keeps your edits. The unedited text has the digest "
 
 
@@ -49,19 +53,22 @@ class Request(NamedTuple):
     fragments: list[str] | None = None
     fragment_charges: list[int] | None = None
     fragment_spins: list[int] | None = None
+    solver: str | None = None
+    state: str | None = None
 
 
 class _Meshes(NamedTuple):
     """The settings of the two sweeps, and the tightest precision that a scan needs."""
 
-    orders: list[int]
+    vary: Config
     refinement: Config
     boxes: list[int]
     box: Config
     scan: float
 
 
-def own_config(request: Request) -> Config:
+def own_config(request: Request) -> tuple[str, Config]:
+    """The molecule's name, and its config."""
     if not request.scan and (request.equivalent or request.distances):
         raise InputError("--equivalent and --distances belong to a scan: add --scan I J")
     if request.fragments and request.scan:
@@ -75,15 +82,16 @@ def own_config(request: Request) -> Config:
     name = request.system if is_name else as_system("", molecule).formula
     name = " ".join(Path(request.system).stem.split()) or name if is_file else name
     entry: Config = {"system": request.system if is_name else _lines(molecule, unit), "unit": unit}
-    physics = {
-        "method": request.method,
-        **({"alpha": request.alpha} if request.alpha is not None else {}),
-    }
-    limit = {**physics, "precision": request.precision}
+    given = {"method": request.method, "alpha": request.alpha, "state": request.state}
+    given["break_symmetry"] = molecule.broken_symmetry or None
+    physics = {key: value for key, value in given.items() if value is not None}
+    solver = {"solver": request.solver} if request.solver else {}
+    limit = {**physics, **solver, "precision": request.precision}
     bases = {} if request.basis is None else {"bases": request.basis}
     if request.fragments:
-        return _binding_config(request, name, molecule, {**bases, "options": limit})
-    meshes = _meshes(molecule, physics)
+        return name, _binding_config(request, name, molecule, {**bases, "options": limit})
+    meshes = _meshes(molecule, physics, request.solver)
+    bases = bases or _default_bases(molecule, physics)
 
     def study(key: str, kind: str, title: str, **settings: Any) -> Config:
         where = {"system": name} if kind == "bond_scan" else {"systems": [name]}
@@ -95,10 +103,11 @@ def own_config(request: Request) -> Config:
             "refinement",
             "sweep",
             "Refinement and its cost",
-            vary={"p": meshes.orders},
+            vary=meshes.vary,
             options={**physics, **meshes.refinement},
             timed=True,
             reference_precision=request.precision,
+            **{f"reference_{key}": value for key, value in solver.items()},
         ),
         study(
             "box",
@@ -112,14 +121,10 @@ def own_config(request: Request) -> Config:
     if request.scan:
         scan: Config = {"bond": request.scan, "equivalent": request.equivalent}
         scan |= {"distances": request.distances} if request.distances else {}
-        scan |= {
-            "options": {
-                **physics,
-                "precision": max(meshes.scan, float(f"{request.precision / 1000:g}")),
-            }
-        }
+        precision = max(meshes.scan, float(f"{request.precision / 1000:g}"))
+        scan["options"] = {**physics, **solver, "precision": precision}
         studies.append(study("scan", "bond_scan", "Bond scan", **scan))
-    return {
+    return name, {
         "version": CONFIG_VERSION,
         "title": request.title or f"{name} at the basis-set limit",
         "molecules": {name: {**entry, "charge": molecule.charge, "spin": molecule.spin}},
@@ -146,23 +151,45 @@ def _binding_config(request: Request, name: str, whole: Molecule, settings: Conf
     }
 
 
-def _meshes(molecule: Molecule, physics: Config) -> _Meshes:
+def _default_bases(molecule: Molecule, physics: Config) -> Config:
+    """The config's own default, unless some of its bases cannot be compared or afforded."""
+    kept = []
+    for basis in () if NOT_GAUSSIAN & physics.keys() else _BASES:
+        run = Run(as_system("", molecule), {"basis": basis})
+        kept += [basis] * (estimate_cost(run).seconds < _BASIS_SECONDS)
+    if left_out := [basis for basis in _BASES if basis not in kept]:
+        print(f"Leaving out {', '.join(left_out)}; --basis chooses the Gaussian bases.")
+    return {"bases": kept} if left_out else {}
+
+
+def _meshes(molecule: Molecule, physics: Config, solver: str | None) -> _Meshes:
     nuclei = molecule.positions[np.array(molecule.numbers) > 0]
     reach = math.ceil(np.linalg.norm(nuclei - nuclei.mean(axis=0), axis=1).max())
     boxes = [reach + margin for margin in _MARGINS]
-    # Only a solution shows whether the ground state has the symmetry of a cheaper solver.
-    solver = solve(molecule, precision=1e-3, **physics).solver if len(nuclei) <= 2 else "3d"
-    if solver != "3d":
+    if len(nuclei) <= 2:  # only a solution shows whether the state suits a cheaper solver
+        solver = solve(molecule, precision=1e-3, solver=solver or "auto", **physics).solver
+    if solver in ("radial", "diatomic"):
         heavy = max(molecule.numbers) // 12
         counts = [8 + heavy] if solver == "radial" else [7 + heavy, 5 + heavy]
         mesh = {"solver": solver, "elements": counts}
-        return _Meshes([4, 5, 6, 7, 8, 9], mesh, boxes, {**mesh, "p": 12}, 1e-8)
+        return _Meshes({"p": [4, 5, 6, 7, 8, 9]}, mesh, boxes, {**mesh, "p": 12}, 1e-8)
+
+    def seconds(**mesh: Any) -> float:
+        try:
+            return estimate(molecule, **physics, **mesh).seconds
+        except InputError:  # the plan says why, if this mesh is chosen all the same
+            return math.inf
+
     graded: Config = {"mesh": "graded", "h": 1}
-    for finest in _HIGHEST_ORDERS:
-        if estimate(molecule, **physics, **graded, p=finest).seconds < _AFFORDABLE_SECONDS:
-            break
+    finest = next((p for p in _HIGHEST_ORDERS if seconds(**graded, p=p) < _AFFORDABLE_SECONDS), 7)
+    enriched = {"solver": "enriched"}
+    to_beat = max(_AFFORDABLE_SECONDS, seconds(**enriched, h=_SPACINGS[3]))
+    if solver == "enriched" or (solver != "3d" and seconds(**graded, p=finest) > to_beat):
+        finer = [h for h in _SPACINGS[4:] if seconds(**enriched, h=h) < _AFFORDABLE_SECONDS]
+        box = {**enriched, "h": _SPACINGS[0]}
+        return _Meshes({"h": [*_SPACINGS[:4], *finer]}, enriched, boxes, box, 1e-5)
     box = {**graded, "p": max(5, finest - 4), "inner": reach + 3}
-    return _Meshes(list(range(finest - 4, finest + 1)), graded, boxes, box, 1e-7)
+    return _Meshes({"p": list(range(finest - 4, finest + 1))}, graded, boxes, box, 1e-7)
 
 
 def _lines(molecule: Molecule, unit: str) -> str:

@@ -76,8 +76,7 @@ def write_findings(
         "items": [asdict(item) for item in findings.items],
         "summary": asdict(summary),
         "verdicts": [comparison.verdict for comparison in findings.summary],
-        "headlines": [comparison.headline for comparison in findings.summary],
-        "reasons": [comparison.reason or comparison.note for comparison in findings.summary],
+        "remarks": [comparison.remarks for comparison in findings.summary],
         "unstable": {
             records.document(run)["name"]: run.describe()
             for run in runs

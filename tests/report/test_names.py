@@ -10,6 +10,7 @@ import pytest
 from docutils.core import publish_doctree
 
 from femhf.report.captions import write_caption
+from femhf.report.latex import latex
 from femhf.report.page import write_page
 from femhf.workflow import jobs
 from femhf.workflow.compute import compute
@@ -59,6 +60,18 @@ def test_latex(folder):
     assert r"\& \$\textbackslash{}x\{\$ 50\%\_\#\textasciitilde{}\textasciicircum{}" in text
     rows = [line for line in text.splitlines() if line.endswith(r"\\")]
     assert len({row.count(" & ") for row in rows}) == 1
+
+
+def test_latex_takes_any_name_and_any_size_of_table(folder, tmp_path, typeset):
+    names = [NAME, "H₂⁺ ≈ Ångström’s ñ ǫ ß", "水 🙂 № ㎡ ﬁ µ", "W" * 70, "[1] *x*"]
+    columns = {"name": "s", **{f"E of {n} / Ha": ".10f" for n in range(9)}}
+    rows = [[names[row % 5], *[[-76.0675354 * row, 1.2e-9]] * 9] for row in range(40)]
+    text = latex({"caption": names[1], "columns": columns, "rows": rows})
+    assert r"H\textsubscript{2}\textsuperscript{+} $\approx$ \AA{}ngstr\"{o}m's" in text
+    assert all(f"E of {n} / Ha" in text for n in range(9))
+    assert text.count("2966.6338806000") >= 9  # the last row
+    (tmp_path / "large.tex").write_text(text, encoding="ascii")
+    assert typeset([tmp_path / "large.tex", folder / "drawn/energies.tex"]) == []
 
 
 def test_markdown(folder):

@@ -4,10 +4,14 @@ import json
 import math
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from femhf.molecule import units
-from femhf.report import tables
+from femhf.report.latex import latex
+from femhf.report.page import write_page
+from femhf.studies.published import known_energy
+from femhf.workflow import jobs
 from femhf.workflow.compute import write_record
 from femhf.workflow.config import read_config
 from femhf.workflow.fingerprint import workflow_root
@@ -18,11 +22,11 @@ SCAN = "{kind: bond_scan, system: H2, bond: [1, 2], distances: {from: 0.71, to: 
 DEPTH, WIDTH, BOTTOM = 0.2, 1.9, 0.74  # of a Morse curve, in hartree and ångström
 
 
-def morse_scan(plan_of, shift=0.0, failing=None):
+def morse_scan(plan_of, shift=0.0, failing=None, unstable_from=99):
     plan = plan_of(SCAN)
     for index, (name, path) in enumerate(zip(plan.runs, plan.records(), strict=True)):
         energy = DEPTH * math.expm1(-WIDTH * (0.71 + 0.01 * index - BOTTOM)) ** 2 - 1
-        result = {"energy": energy + shift * (index == 2)}
+        result = {"energy": energy + shift * (index == 2), "stable": index < unstable_from}
         outcome = (None, "not converged") if index == failing else (result, None)
         write_record(json.loads(plan.job(name)), Path(path), *outcome)
     return plan
@@ -45,6 +49,27 @@ def test_a_scan_finds_the_constants_of_a_morse_curve(plan_of, findings_of, faili
 def test_a_point_off_the_curve_qualifies_every_constant(plan_of, findings_of):
     findings = findings_of(morse_scan(plan_of, shift=0.01))
     assert all("Doubtful: the point at 0.73" in each.note for each in findings.summary)
+
+
+def test_unstable_points_are_marked_in_the_figure_the_table_and_the_page(plan_of, tmp_path):
+    plan = morse_scan(plan_of, unstable_from=5)
+    write_findings(plan.studies["a"], plan.results / "runs", data := tmp_path / "a")
+    findings = json.loads((data / "findings.json").read_text())
+    (crossed,) = (s for s in findings["items"][0]["panels"][0]["series"] if s["style"] == "crossed")
+    assert crossed["x"] == [0.76, 0.77]
+    assert pd.read_csv(data / "runs.csv").stable.tolist() == [True] * 5 + [False] * 2
+    jobs.draw(str(data), str(data))
+    write_page(tmp_path / "index.html", plan.config, [(findings, data, data)])
+    assert "Unstable:</strong> in 2 runs" in (tmp_path / "index.html").read_text()
+
+
+def test_a_coarse_reference_cannot_show_that_a_bar_holds(plan_of, findings_of):
+    plan = plan_of("{kind: validation, groups: [{references: [He, NH3], precisions: [1e-6]}]}")
+    for (name, run), path in zip(plan.runs.items(), plan.records(), strict=True):
+        result = {"energy": known_energy(run).value + 1e-7, "uncertainty": 5e-7}
+        write_record(json.loads(plan.job(name)), Path(path), result, None)
+    count = findings_of(plan).summary[0]
+    assert (count.quantity, count.value) == ("runs outside their error bar or failed, of 1", 0)
 
 
 def test_the_polarisability_of_hydrogen_is_nine_halves(solved, findings_of):
@@ -87,4 +112,4 @@ def test_every_kind_reports_even_if_all_its_runs_failed(config, tmp_path, monkey
         findings = json.loads((tmp_path / name / "findings.json").read_text())
         assert len(findings["failures"]) == len(plan.study_runs[name])
         assert "agrees" not in findings["verdicts"]
-        assert all(tables.latex(item) for item in findings["items"] if "rows" in item)
+        assert all(latex(item) for item in findings["items"] if "rows" in item)

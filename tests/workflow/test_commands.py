@@ -52,6 +52,17 @@ def test_the_init_tutorial_as_a_module(make_folder):
     assert "Lithium hydride by order" in Path("reports/index.html").read_text()
 
 
+def test_a_module_checks_its_memory_and_folders(make_folder):
+    assert main(["init", "mine"]) == 0
+    Path("config").mkdir()
+    config = textwrap.indent(example("yaml", "Lithium hydride"), "  ")
+    Path("config/config.yaml").write_text(f"femhf:\n{config}")
+    Path("Snakefile").write_text(example("python", "module femhf"))
+    Path("reports").touch()
+    assert "cannot write reports/index.html" in make_folder(Path()).run(succeeds=False)
+    assert not Path("results").exists()
+
+
 def test_init_keeps_edits_and_restores_what_is_missing(capsys):
     main(["init", "a b"])
     config, rules = Path("a b/config/config.yaml"), Path("a b/workflow/rules/sweeps.smk")
@@ -93,6 +104,12 @@ def test_study_replaces_its_own_config_but_never_an_edited_one(launches, capsys)
 def test_study_plans_any_sort_of_system(launches, system):
     assert main(["study", system, "-d", "out", "--basis"]) == 0
     assert len(launches[0]["studies"]) == 4
+
+
+def test_study_names_its_folder_for_the_molecule(launches):
+    assert main(["study", "CH4", "--state", "lowest"]) == 0
+    assert Path("CH4-study/config/config.yaml").exists()
+    assert launches[0]["studies"][0]["bases"] == []  # they would be of another state
 
 
 def test_study_keeps_a_files_geometry_name_and_warnings(launches, capsys):

@@ -103,6 +103,38 @@ def test_the_papers_numbers_come_first(smoke):
     assert sorted(labels) == [*figures, "Table 1", "Table 2", "Table 3"]
 
 
+def test_the_papers_items_are_those_of_the_report(smoke):
+    paper, studies = (smoke.path / "reports/smoke" / name for name in ("braun2014", "studies"))
+    for item, own in {
+        "figure_2": "braun_atoms/energy_1",
+        "figure_5": "braun_stretch/stretch_5",
+    }.items():
+        assert (paper / f"{item}.png").read_bytes() == (studies / f"{own}.png").read_bytes()
+    table = smoke.path / "results/smoke/studies/braun_cost/energies.csv"
+    assert (paper / "table_3.csv").read_text() == table.read_text()
+
+
+def test_the_fits_are_files_with_their_points(smoke):
+    path = smoke.path / "results/smoke/fits/braun_atoms/He/fit_power_law.json"
+    (found,) = json.loads(path.read_text())["fits"]
+    assert found["x"] == pytest.approx([6 / n**2 for n in (2, 3, 4, 5)])
+    assert found["fit"]["a"] == smoke.summary("braun_atoms")["He: a of the fit / Ha"][0]
+
+
+def test_each_value_that_differs_is_given_a_reason(smoke):
+    page = (smoke.path / PAGE).read_text()
+    listed = re.search(r'(?s)<ul id="differing">(.*?)</ul>', page)[1]
+    assert listed.count("<li>") == page.partition("<details><summary>All")[2].partition(
+        "</details>"
+    )[0].count(">differs<")
+    assert "Lies below the Hartree–Fock limit" in listed
+    assert "The cause is not known" not in listed
+
+
+def test_every_table_compiles_and_fits_the_page(smoke, typeset):
+    assert typeset(smoke.path.glob("reports/smoke/**/*.tex")) == []
+
+
 def test_a_second_run_does_nothing(smoke):
     assert "Nothing to be done" in smoke.run()
 
@@ -141,6 +173,8 @@ PROBE = """<script>addEventListener("load", () => {
     links: [...document.links].map(link => link.href),
     ids: [...document.querySelectorAll("[id]")].map(element => element.id),
     fetched: [...document.querySelectorAll("[src], link")].map(e => (e.src || e.href).slice(0, 5)),
+    tops: ["limits", "telling", "contents", "summary"].map(id => window[id].offsetTop),
+    folded: !document.querySelector("#summary table").checkVisibility(),
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   });
 });</script>"""
@@ -158,10 +192,13 @@ def test_the_page_in_a_browser(smoke, tmp_path, width):
     dom = subprocess.run([browser, *flags, probe.as_uri()], capture_output=True, timeout=120).stdout
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", dom.decode())[1]))
 
-    assert len(seen["images"]) == len(list(smoke.path.glob("reports/smoke/studies/*/*.png")))
+    assert len(seen["images"]) == 1 + len(list(smoke.path.glob("reports/smoke/studies/*/*.png")))
     assert min(seen["images"]) > 500
     assert set(seen["fetched"]) == {"data:"}
     assert seen["overflow"] == 0
+    assert seen["folded"]
+    assert seen["tops"][0] < 300
+    assert max(seen["tops"]) < 2.5 * 900
     for link in map(urlsplit, seen["links"]):
         assert link.scheme == "file"
         assert Path(unquote(link.path)).stat().st_size > 0

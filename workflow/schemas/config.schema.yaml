@@ -81,7 +81,7 @@ $defs:
     properties:
       method: {type: string, format: any case}
       alpha: *positive
-      solver: {enum: [auto, radial, diatomic, 3d, enriched, numerov]}
+      solver: &solver {enum: [auto, radial, diatomic, 3d, enriched, numerov]}
       precision: *positive
       scheme: {enum: [spectral, braun2014]}
       mesh: {enum: [quadratic, graded]}
@@ -120,6 +120,7 @@ $defs:
       options: *options
       timed: {type: boolean, default: false}
       reference_precision: *positive
+      reference_solver: *solver
   bond_scan:
     required: [system, bond]
     properties:

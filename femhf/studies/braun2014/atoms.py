@@ -31,6 +31,7 @@ from femhf.studies.runs import Run, canonical
 from femhf.studies.study import Study
 
 _LABELS = {"He": "Figure 2", "Be": "Figure 3"}
+_OWN_LIMIT = "The scheme’s one outer element is too coarse for the Poisson equation, at every h."
 _FIT_COLUMNS = {
     "atom": TEXT,
     "a / Ha": ".6f",
@@ -99,8 +100,10 @@ def analyse(study: Study, records: Records) -> Findings:
         fit_rows.append(_fit_row(atom, fit, found, paper, exact))
         a, a_error = (fit.a, fit.a_error) if fit else (None, None)
         findings.summary += [
-            compare(f"{atom}: a of the fit / Ha", a, a_error, paper),
-            compare(f"{atom}: E for h → 0 / Ha", *fitting.limit_of(found), exact),
+            compare(f"{atom}: a of the fit / Ha", a, a_error, paper, reason=_why(paper, exact)),
+            compare(
+                f"{atom}: E for h → 0 / Ha", *fitting.limit_of(found), exact, reason=_OWN_LIMIT
+            ),
         ]
     points = pd.concat({atom: records.frame(each) for atom, each in _sequences(study).items()})
     caption = (
@@ -116,6 +119,12 @@ def analyse(study: Study, records: Records) -> Findings:
         ),
     ]
     return findings
+
+
+def _why(paper: Reference | None, exact: Reference | None) -> str:
+    if paper and exact and (gap := exact.value - paper.value) > REPRODUCED:
+        return f"The published value lies {gap:.4f} Ha below the Hartree–Fock limit."
+    return "The fit depends on the meshes that it is given, and the paper does not print its p."
 
 
 def _fit_row(

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from femhf.studies.braun2014.scheme import CRITERION, braun_run, builtin, printed, printed_energy
+from femhf.studies.braun2014.scheme import (
+    CRITERION,
+    UNEXPLAINED,
+    braun_run,
+    builtin,
+    printed,
+    printed_energy,
+)
 from femhf.studies.findings import (
     AS_GIVEN,
     COUNT,
@@ -86,7 +93,9 @@ def analyse(study: Study, records: Records) -> Findings:
     for (p, h), run in _meshes(study).items():
         paper = printed("table3", p=p, h=h)
         quantity = f"CH4, p = {p}, h = {h:g}: E / Ha"
-        found = compare(quantity, records.value(run), None, printed_energy(paper))
+        found = compare(
+            quantity, records.value(run), None, printed_energy(paper), reason=UNEXPLAINED
+        )
         findings.summary.append(found)
         if found.verdict == "differs":
             findings.notes.append(f"The published energy at p = {p}, h = {h:g} is not reproduced.")

@@ -10,6 +10,7 @@ XMAX = 24.0  # bohr
 # In hartree. The paper prints four decimals, and leaves details of its scheme to be inferred.
 REPRODUCED = 5e-4
 CRITERION = f"A published energy counts as reproduced within {REPRODUCED:g} Ha."
+UNEXPLAINED = "Not explained. The paper leaves details of its scheme to be inferred."
 
 
 def builtin(name: str) -> System:

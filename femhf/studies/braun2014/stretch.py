@@ -14,6 +14,10 @@ from femhf.studies.stretching import D0, F11, Curve, F, constants, curve_panels,
 from femhf.studies.study import Study
 
 _SAME_DISTANCE = 3e-4  # ångström; a parabola's bias moves d₀ by as much
+_BIAS = {
+    "parabola": "A parabola’s constants depend on the range of the scan, which the paper omits.",
+    "anharmonic": "The paper’s value is from a parabola, whose bias this fit does not have.",
+}
 
 
 def _curves(study: Study) -> tuple[Stretch, list[Curve]]:
@@ -68,6 +72,7 @@ def analyse(study: Study, records: Records) -> Findings:
                 value, error = values.get(name, (None, None))
                 found = compare(f"{curve.label}, {fit}: {name}", value, error, references.get(name))
                 found.note = doubts(minimum) if minimum else ""
+                found.reason = _BIAS[fit]
                 comparisons.append(found)
                 if name != F11:
                     findings.summary.append(found)

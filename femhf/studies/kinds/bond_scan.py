@@ -29,7 +29,9 @@ def _curves(study: Study) -> tuple[Stretch, list[Curve]]:
             raise InputError(f"at {distance:g} Å: {error}") from error
 
     def scan(changes: dict[str, Any]) -> dict[float, Run]:
-        if "h" in {**study["options"], **changes}:  # or the curve would jump with the element count
+        options = {**study["options"], **changes}
+        if "h" in options and options.get("solver") != "enriched":
+            # Or the curve would jump with the number of elements.
             changes = {**changes, "mesh_like": study.system.geometry}
         return {d: study.run(system, **changes) for d, system in systems.items()}
 

@@ -1,9 +1,9 @@
 """Vary one parameter of the mesh, and extrapolate in it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from femhf.studies.findings import (
     COUNT,
     DIFFERENCE,
     TEXT,
+    UNSTABLE,
     Cell,
     Figure,
     Findings,
@@ -39,6 +40,7 @@ class _Variable(NamedTuple):
 
 
 _NOISE_3D, _NOISE = 1e-9, 1e-12  # hartree: what the SCF and rounding leave on a single mesh
+_FIXED = "The sweep’s fixed parameters may cause an error, which its uncertainty leaves out."
 _VARIABLES = {
     "h": _Variable("h", "h", "h → 0", "spacing"),
     "elements": _Variable("the number of points", "points", "points → ∞", "count"),
@@ -54,6 +56,7 @@ class _Sequence:
     label: str
     runs: list[Run]
     energies: dict[float, float]  # by the value on the x axis
+    unstable: Collection[float]
     limit: Limit | None
     references: list[Reference]  # the published one first
 
@@ -73,7 +76,8 @@ def _planned(study: Study) -> Iterator[tuple[str, list[Run]]]:
         raise InputError("a parameter may be in only one of `vary`, `series` and `options`")
     if not is_single_mesh({key, second, *study["options"]}) or "precision" in study["options"]:
         raise InputError("a sweep needs single meshes: give `h` or `elements`, and no `precision`")
-    if key == "xmax" and "h" in {second, *study["options"]} and "inner" not in study["options"]:
+    is_tensor = "h" in {second, *study["options"]} and study["options"].get("solver") != "enriched"
+    if key == "xmax" and is_tensor and "inner" not in study["options"]:
         raise InputError("a box sweep in 3D needs `inner` in `options`, or the mesh would vary too")
     varied = "h" if key == "elements" else key
     for system in study.systems:
@@ -88,7 +92,12 @@ def _planned(study: Study) -> Iterator[tuple[str, list[Run]]]:
 
 def _reference_run(study: Study, system: System) -> Run | None:
     precision = study.settings.get("reference_precision")
-    return Run(system, {**study.physics, "precision": precision}) if precision else None
+    solver = study.settings.get("reference_solver")
+    return (
+        Run(system, {**study.physics, "solver": solver, "precision": precision})
+        if precision
+        else None
+    )
 
 
 def runs(study: Study) -> Iterator[Run]:
@@ -134,14 +143,18 @@ def analyse(study: Study, records: Records) -> Findings:
     sequences = []
     for label, planned in _planned(study):
         limit = records.fit(LIMIT, label, findings.notes)
+        unstable = _energies(key, list(filter(records.is_unstable, planned)), records)
         # A box sweep holds its mesh fixed, which need not be fine enough to reach the true limit.
         own_mesh = key == "xmax" and "reference_precision" not in study.settings
         references = [] if own_mesh else _references(study, planned[0], records)
         sequences.append(
-            _Sequence(label, planned, _energies(key, planned, records), limit, references)
+            _Sequence(label, planned, _energies(key, planned, records), unstable, limit, references)
         )
+        remarks: dict[str, Any] = {"note": UNSTABLE} if unstable else {"reason": _FIXED}
         quantity = f"{label}: E for {variable.towards}{' on this mesh' * own_mesh} / Ha"
-        findings.summary.append(compare(quantity, *limit_of(limit), next(iter(references), None)))
+        findings.summary.append(
+            compare(quantity, *limit_of(limit), next(iter(references), None), **remarks)
+        )
     findings.items.append(_convergence_figure(key, variable, sequences))
     if study["timed"]:
         findings.items.append(_cost_figure(sequences, records, findings))
@@ -176,6 +189,10 @@ def _convergence_figure(key: str, variable: _Variable, sequences: list[_Sequence
             origins.setdefault(best.source, []).append(each.label)
             if variable.kind != "order" and _same_shape(each.runs):
                 orders.append(_effective_orders(key, each, best, colour))
+            if unstable := {x: resolved[x] for x in each.unstable if x in resolved}:
+                errors.append(
+                    replace(error_series("unstable", unstable, best.value, 6), style="crossed")
+                )
             if key == "elements":
                 errors += _published_series(each, colour)
     log_x = variable.kind != "order"

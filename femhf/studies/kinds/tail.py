@@ -38,8 +38,6 @@ def analyse(study: Study, records: Records) -> Findings:
     )
     panels: list[Panel] = []
     rows: list[list[Cell]] = []
-    # A local exchange potential dies off, so only Hartree–Fock leaves the electron its own hole.
-    hole = 1 if study.physics.get("method", "hf") == "hf" else 0
     for system in study.systems:
         results = records.finished(_runs(study, system))
         quantity = f"{system.name}: decay rate κ / bohr⁻¹"
@@ -49,6 +47,9 @@ def analyse(study: Study, records: Records) -> Findings:
             findings.summary.append(compare(quantity, None, None, None))
             continue
         kappa = math.sqrt(-2 * elements["orbital_energies"][-1])
+        # A local exchange potential dies off, so only exact exchange leaves the electron its hole.
+        hole = (elements.get("functional") or {}).get("exact_exchange_long_range")
+        hole = elements["method"] in ("hf", "rohf") if hole is None else hole
         beta = (system.charge + hole) / kappa - 1
         radii = np.array(elements["tail"]["radii"])
         reach = min(radii[-1], 0.8 * elements["mesh"]["xmax"])  # the wall bends the last stretch

@@ -77,12 +77,17 @@ def analyse(study: Study, records: Records) -> Findings:
     )
     panel = Panel("stated uncertainty / Ha", "|E − reference| / Ha", series, "xy")
     findings.items += [
-        Figure("honesty", caption, [panel]),
+        Figure("honesty", caption, [panel], telling=2),
         comparison_table("energies", "Every run against its reference.", comparisons),
     ]
     missed = [each for each in comparisons if each.verdict != "agrees"]
-    quantity = f"runs outside their error bar or failed, of {len(comparisons)}"
-    findings.summary.append(Comparison(quantity, len(missed), reference=0))
+    # A blunt reference can show that a bar misses, but not that it holds.
+    told = [each for each in comparisons if each in sharp or each in missed]
+    quantity = f"runs outside their error bar or failed, of {len(told)}"
+    note = f"Leaves out {len(comparisons) - len(told)} whose reference is too coarse to tell"
+    findings.summary.append(
+        Comparison(quantity, len(missed), note=note, reference=0 if told else None)
+    )
     tightest = min(min(group["precisions"]) for group in study["groups"])
     findings.summary += [
         each
