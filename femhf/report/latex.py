@@ -11,7 +11,7 @@ from femhf.report.tables import Table, formatted_rows, text_columns
 # In em of \scriptsize: the page's text, the gap between columns, and the widest text of a cell.
 _PAGE, _GAP, _WIDEST = 43.0, 0.75, 11.5
 _LINES = 50  # of one `table`, which cannot run over a page
-_LONG_WORD = r"(?=\S*[A-Za-z])\S{14,}"
+_LONG_WORD = r"(?=\S*[A-Za-z])\S{13,}"
 _END = [r"\bottomrule", r"\end{tabular}"]
 _NAMED = "≈approx ±pm ×times ·cdot ≤le ≥ge ≠ne →to ←leftarrow ↔leftrightarrow ∞infty √surd ∫int"
 _NAMED += " ⟨langle ⟩rangle ∑sum ∂partial ⇌rightleftharpoons ⋯cdots …ldots"
@@ -120,7 +120,7 @@ def _column_widths(columns: Sequence[Sequence[str]], is_text: Sequence[bool]) ->
         return min(max(map(_width, pieces), default=1), widest)
 
     choices = [[max(map(_width, cells)) for cells in columns]]
-    for widest in (_WIDEST, 0.75 * _WIDEST):
+    for widest in (_WIDEST, 0.7 * _WIDEST):
         pairs = zip(columns, is_text, strict=True)
         choices.append([wrapped(cells, widest if text else _WIDEST) for cells, text in pairs])
     return next((each for each in choices if sum(each) + _GAP * len(each) < _PAGE), choices[1])

@@ -3,10 +3,11 @@
 The digest at the end identifies the calculation, and the start selects its rule.
 """
 
-import math
 import os
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +17,25 @@ _FIRST = ("basis", "method", "solver", "scheme", "mesh")  # their values explain
 _LONGEST_SYSTEM, _LONGEST = 32, 120  # characters
 
 
-def run_name(run: Run) -> str:
+def _stem(run: Run) -> str:
     system, options = run.system, dict(run.inputs["options"])
     is_inline = len(system.name) > _LONGEST_SYSTEM or ";" in system.name
     name = _safe("" if is_inline else system.name.replace(" Å", "")).removeprefix("sweep-")
     words = [f"sweep-{run.varied}" if run.varied else "", name or system.formula]
-    if len(atoms := system.geometry.split(";")) == 2 and run.varied != "distance":
-        ends = [[float(x) for x in atom.split()[1:]] for atom in atoms]
-        words.append(f"R{math.dist(*ends):.6g}")  # bohr
     words += [f"charge{system.charge}"] * bool(system.charge)
     words += [f"spin{system.spin}"] * bool(system.spin)
     words += [options.pop(key) for key in _FIRST if key in options]
     words += [key + _spelled(value) for key, value in options.items() if key != "mesh_like"]
-    return f"{'_'.join(map(_safe, filter(None, words)))[:_LONGEST]}_{run.digest}"
+    return "_".join(map(_safe, filter(None, words)))[:_LONGEST]
+
+
+def run_names(runs: Iterable[Run]) -> dict[str, str]:
+    """By digest. Runs that differ only in their geometry are numbered."""
+    names, seen = {}, Counter[str]()
+    for run in runs:
+        seen[stem := _stem(run)] += 1
+        names[run.digest] = f"{stem}{f'_geometry{seen[stem]}' * (seen[stem] > 1)}_{run.digest}"
+    return names
 
 
 def digest_of(name: str) -> str:

@@ -20,7 +20,7 @@ from femhf.studies.study import Study, kind_of, system_names
 from femhf.workflow.config import MAX_RUNS, check_config, read_config
 from femhf.workflow.costs import Cost, estimate_cost
 from femhf.workflow.fingerprint import fingerprint
-from femhf.workflow.names import digest_of, recorded_names, run_name
+from femhf.workflow.names import digest_of, recorded_names, run_names
 
 
 class Plan:
@@ -43,9 +43,7 @@ class Plan:
         failures = self.results / "failures"
         names = os.listdir(failures) if failures.is_dir() else []
         self._failures = Counter(digest_of(Path(name).stem) for name in names)
-        self._names = {
-            digest: run_name(run) for digest, run in (self._possible | self.runs).items()
-        }
+        self._names = run_names((self._possible | self.runs).values())
         self._names |= recorded_names(self.results / "runs")
         self.paper_items: dict[str, Study] = {}  # the least that each figure or table needs
         for name, (kind, part) in ITEMS.items():

@@ -8,7 +8,7 @@ from typing import Any
 from femhf.errors import InputError
 from femhf.io.storage import write_text
 from femhf.studies.runs import Document, Run
-from femhf.workflow.names import recorded_names, run_name
+from femhf.workflow.names import recorded_names
 
 FORMAT_VERSION = 1
 
@@ -42,7 +42,7 @@ def read_records(folder: Path, runs: Iterable[Run]) -> dict[str, Document]:
     """By digest, each with its `name` and its `run` added."""
     names, records = recorded_names(folder), {}
     for run in runs:
-        path = folder / f"{names.get(run.digest) or run_name(run)}.json"
+        path = folder / f"{names.get(run.digest, f'*_{run.digest}')}.json"
         record = read_document(path, ("inputs", "failure", "result", "versions"))
         if record["inputs"] != run.inputs:
             raise InputError(f"{path} is the record of another calculation; delete it")

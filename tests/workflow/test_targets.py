@@ -43,7 +43,7 @@ def test_a_runs_name_says_what_was_varied(plan):
     names = [Path(path).stem.rpartition("_")[0] for path in plan.records()]
     assert len(set(names)) == len(names)
     assert "sweep-distance_CH4-at-1.066_braun2014_h0.07_p4_xmax24" in names
-    assert "sweep-h_H2_R1.4_diatomic_elements12x5_p5_xmax20" in names
+    assert "sweep-h_H2_diatomic_elements12x5_p5_xmax20" in names
 
 
 def test_snakemake_plans_one_figure(configured):
