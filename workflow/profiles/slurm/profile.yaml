@@ -3,6 +3,9 @@
 executor: slurm
 jobs: 100
 latency-wait: 60
+keep-going: true
+rerun-incomplete: true
+scheduler: greedy
 # Uncomment to choose an account and a partition.
 # default-resources:
 #   slurm_account: my-project
