@@ -20,6 +20,8 @@ from femhf.studies.study import Study
 
 __all__ = ["analyse", "further_runs", "named_system", "possible_runs", "runs", "system_names"]
 
+_FITTING_ERROR = 1e-4  # hartree per atom: what density fitting or a grid may gain
+
 
 def named_system(system: System) -> System:
     """An element that is not defined under `molecules` is taken in its ground state."""
@@ -53,7 +55,7 @@ def analyse(study: Study, records: Records) -> Findings:
             findings.notes.append(f"{reaction.name}: {found.shortfall}.")
             if all(map(records.result, found.runs)):  # otherwise a run's failure tells of it
                 findings.failures[reaction.name] = f"{reaction.name}: {found.shortfall}"
-    findings.notes += _excited_atoms(reactions)
+    findings.notes += [*_excited_atoms(reactions), *_higher_states(records)]
     if everything := accuracies(bases, energies, records):
         plain = [each for each in everything if not each.treatment.scheme]
         solved = sum(found.energy is not None for found in energies.values())
@@ -64,8 +66,8 @@ def analyse(study: Study, records: Records) -> Findings:
             figures.errors_figure(plain, energies),
             tables.errors_table(everything, reactions),
         ]
-        if uncorrected := [each.name for each in reactions if not bases.is_binding(each)]:
-            names = ", ".join(uncorrected) if len(uncorrected) < len(reactions) else "any reaction"
+        own = [each for each in reactions if each.name in study.settings.get("reactions", ())]
+        if names := ", ".join(each.name for each in own if not bases.is_binding(each)):
             findings.notes.append(
                 f"There is no counterpoise correction for {names}. It needs a binding: one complex "
                 "whose atoms part into the other molecules, by their places or by its bonds."
@@ -103,3 +105,16 @@ def _excited_atoms(reactions: Sequence[Reaction]) -> Iterator[str]:
                 f"{system.name} has spin {system.spin}, and its ground state has {spin}. If the "
                 "ground state was meant, set `spin` under `molecules`."
             )
+
+
+def _higher_states(records: Records) -> Iterator[str]:
+    """No basis can lie below the limit of the same state."""
+    limits = {run.system: run for run in records.runs if records.value(run, "uncertainty")}
+    for run in records.runs:
+        if run.is_gaussian and records.result(run) and (limit := limits.get(run.system)):
+            gap = records.value(limit) - records.value(limit, "uncertainty") - records.value(run)
+            if gap > _FITTING_ERROR * len(run.system.symbols):
+                yield (
+                    f"{run.describe()} lies {gap:.1e} Ha below the limit, so the two are different "
+                    "states, and their difference is no error of the basis; try `state: lowest`."
+                )
