@@ -23,6 +23,7 @@ _VALENCE_ONLY = re.compile("gth|ecp|bfd|-pp|_pp", re.IGNORECASE)
 # The share of the 1s level that a basis must reach. STO-2G reaches 0.91. Most valence sets stay
 # under 0.3, but those of the lanthanides, and relativistic contractions from there on, reach 0.87.
 _LEAST_CORE_BINDING = 0.9
+_CLOSE_LEVELS = 0.3  # hartree; Si2 has gaps below this, and most small radicals over 0.35
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def solve_gaussian(
     started = time.process_time()
     solver = _solver(mole, method, 0.7 if alpha is None else alpha)
     if density_fit:
-        solver = solver.density_fit()
+        solver = solver.density_fit(auxbasis=_fitting_basis(mole, basis))
     solver.chkfile, solver.conv_tol, solver.max_cycle = None, tolerance, max_iterations
     nuclei_in_field = 0.0
     if electric_field is not None:
@@ -96,6 +97,8 @@ def solve_gaussian(
         nuclei_in_field = -float(np.dot(molecule.numbers, molecule.positions) @ electric_field)
     with warnings.catch_warnings(action="ignore"):
         solver.kernel()
+        if solver.converged and method == "hf" and mole.spin and mole.natm > 1:
+            solver = _lowest_filling(solver)
         if not solver.converged:
             solver = solver.newton()
             solver.max_cycle = max_iterations // 4
@@ -114,6 +117,21 @@ def solve_gaussian(
         _mole=mole,
         _coefficients=(first, second),
     )
+
+
+def _lowest_filling(solver: Any) -> Any:
+    """An open shell keeps the filling of its guess, even where another is lower, as in Si2."""
+    found = [solver]
+    for spin, count in enumerate(solver.mol.nelec):
+        gaps = np.diff(solver.mo_energy[spin])
+        if 0 < count <= len(gaps) and gaps[count - 1] < _CLOSE_LEVELS:
+            filling = solver.mo_occ.copy()
+            filling[spin, count - 1 : count + 1] = 0, 1
+            other = solver.copy()
+            other.kernel(solver.make_rdm1(solver.mo_coeff, filling))
+            if other.converged and other.e_tot < solver.e_tot - 1e-6:
+                found.append(other)
+    return min(found, key=lambda each: each.e_tot)
 
 
 def _occupied_by_spin(solver: Any) -> list[tuple[list[float], Array]]:
@@ -156,6 +174,19 @@ def _mole(molecule: Molecule, basis: str, cartesian: bool) -> Any:
     if max(mole.nelec) > mole.nao:
         raise InputError(f"basis {basis!r} has {mole.nao} functions for {max(mole.nelec)} orbitals")
     return mole
+
+
+def _fitting_basis(mole: Any, basis: str) -> dict[str, Any]:
+    """Chosen by element: PySCF would give a ghost fewer functions, and so spoil counterpoise."""
+    from pyscf import df, gto
+
+    chosen = {}
+    for label in mole.basis:
+        element = label.removeprefix("ghost-")
+        with warnings.catch_warnings(action="ignore"):
+            atom = gto.M(atom=element, basis=basis, spin=None, verbose=0, parse_arg=False)
+            chosen[label] = gto.format_basis(df.make_auxbasis(atom))[element]
+    return chosen
 
 
 def _solver(mole: Any, method: str, alpha: float) -> Any:

@@ -5,14 +5,21 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from femhf.errors import InputError
+from femhf.solver.gaussian import solve_gaussian
+from femhf.studies.geometry import as_molecule
 from femhf.studies.reactions.definition import reactions_of
+from femhf.studies.reactions.fragments import counterpoise_terms
 from femhf.studies.reactions.published import known_reaction
+from femhf.studies.reactions.reaction import collected
 from femhf.studies.reactions.sets import set_reactions
 from femhf.studies.records import Records
 from femhf.workflow.compute import compute, write_record
+from femhf.workflow.fingerprint import workflow_root
 from femhf.workflow.own_molecule import Request, own_config
+from femhf.workflow.plan import Plan
 from femhf.workflow.reactions import forecast
 from femhf.workflow.records import read_records
 from femhf.workflow.tabulate import write_findings
@@ -185,3 +192,35 @@ def test_the_forecast_adds_up_the_runs(plan_of):
     minutes = sum(plan.cost(digest).seconds for digest in plan.runs) / 60
     assert float(rows["together"][2]) == pytest.approx(minutes, abs=0.05)
     assert all(run.options["density_fit"] for run in plan.runs.values() if run.is_gaussian)
+
+
+def test_density_fitting_keeps_the_counterpoise_correction():
+    terms = collected(counterpoise_terms(set_reactions("s22", ["2"])[0]))
+    fitted = [
+        n * solve_gaussian(as_molecule(s), "cc-pVDZ", density_fit=True).energy for n, s in terms
+    ]
+    assert sum(fitted) == pytest.approx(-0.00586804, abs=4e-6)  # PySCF's, without fitting
+
+
+def test_a_basis_finds_the_ground_state_of_the_silicon_dimer():
+    """³Σg⁻. PySCF's guess leads to ³Πu, at -577.736811."""
+    silicon = as_molecule(set_reactions("g2", ["Si2"])[0].terms[0][1])
+    assert solve_gaussian(silicon, "cc-pVDZ").energy == pytest.approx(-577.759745, abs=2e-6)
+
+
+def test_a_basis_below_the_limit_is_pointed_out(plan_of):
+    plan = plan_of("{kind: reactions, reactions: {r: {H2: -1, H: 2}}, bases: [cc-pVDZ]}")
+    for digest, run in plan.runs.items():
+        energy = -0.5 if run.system.name == "H" else -1.13 if run.is_gaussian else -1.1
+        bar = {} if run.is_gaussian else {"uncertainty": 1e-6, "budget": {"mesh": 1e-6}}
+        write_record(
+            json.loads(plan.job(digest)), Path(plan.path(run)), {"energy": energy, **bar}, None
+        )
+    (note,) = (each for each in tables_of(plan)[1]["notes"] if "below the limit" in each)
+    assert note.startswith("H2 (basis=cc-pvdz) lies 3.0e-02 Ha")
+
+
+def test_the_manuals_example_can_be_planned():
+    manual = (workflow_root() / "docs/reactions.md").read_text(encoding="utf-8")
+    plan = Plan(yaml.safe_load(manual.split("```yaml")[1].split("```")[0]), workflow_root())
+    assert [len(each.terms) for each in reactions_of(plan.studies["mine"])] == [2, 3, 2]
