@@ -12,6 +12,7 @@ from typing import Any
 from femhf.molecule.units import HARTREE_IN_EV
 from femhf.result import Result
 
+_MOST_DECIMALS = 9  # of a property that symmetry makes exact
 _QUIET_SECONDS = 15  # between lines of progress in a log file, and before the first
 
 
@@ -47,9 +48,13 @@ def shown_progress() -> Iterator[None]:
             print("\r\033[K", end="", file=sys.stderr, flush=True)
 
 
+def _decimals(uncertainty: float) -> int:
+    return max(1 - floor(log10(uncertainty)), 0)
+
+
 def with_uncertainty(value: float, uncertainty: float) -> str:
     """Two figures of the uncertainty, rounded up so that it covers the rounding of the value."""
-    decimals = max(1 - floor(log10(uncertainty)), 0)
+    decimals = _decimals(uncertainty)
     covering = ceil((uncertainty + abs(value - round(value, decimals))) * 10**decimals)
     return f"{value:.{decimals}f} ± {covering / 10**decimals:.{decimals}f}"
 
@@ -58,7 +63,7 @@ def result_text(result: Result) -> str:
     spatial = len(result.mesh["elements"]) == 3
     if result.uncertainty:
         headline = f"E = {with_uncertainty(result.energy, result.uncertainty)} Ha"
-        decimals = max(1 - floor(log10(result.uncertainty)), 4)
+        decimals = max(_decimals(result.uncertainty), 4)
     else:
         headline, decimals = f"E = {result.energy:.9f} Ha", 6 if spatial else 9
     if not result.converged:
@@ -93,24 +98,35 @@ def result_text(result: Result) -> str:
         for name, term in result.energy_terms.items()
         if term
     ]
-    lines += [f"  {'virial ratio -V/T':20}{numbers([result.virial_ratio])}", "", "Orbitals"]
+    lines += [f"  {'virial ratio -V/T':20}{numbers([result.virial_ratio])}", ""]
+
+    def shown(name: str, without_bar: int) -> tuple[int, str]:
+        """A property's decimals, and its bar, widened by the rounding to them."""
+        if not (bar := (result.uncertainties or {}).get(name)):
+            return without_bar, ""
+        digits = min(_decimals(bar), _MOST_DECIMALS)
+        return digits, f"  ± {ceil(bar * 10**digits + 0.5) / 10**digits:.{digits}f}"
+
+    digits, bar = shown("orbital_energies", min(decimals, 8))
+    lines.append("Orbitals")
     for (label, spin), group in groupby(result.orbitals, lambda row: (row["label"], row["spin"])):
         rows = list(group)
         name = f"{label} {'' if spin == 'both' else spin}"
         electrons = sum(row["occupation"] for row in rows)
-        lines.append(f"  {name:16}{electrons:4g}{numbers([rows[0]['energy']])}")
+        lines.append(f"  {name:16}{electrons:4g}{numbers([rows[0]['energy']], digits)}{bar}")
+    plain = 4 if spatial else 6, ""
+    unrestricted = result.orbitals[0]["spin"] != "both"
     properties = {
-        "<S^2>": [[result.s_squared]] if result.orbitals[0]["spin"] != "both" else [],
-        "Dipole": [result.dipole],
-        "Quadrupole": result.quadrupole if len(result.mesh["elements"]) > 1 else [],
-        "Multipoles L = 0…4": [result.multipoles] if result.multipoles else [],
-        "Density at nuclei": [result.density_at_nuclei] if not spatial else [],
-        "Forces": result.forces or [],
+        "<S^2>": ([[result.s_squared]] if unrestricted else [], plain),
+        "Dipole": ([result.dipole], shown("dipole", plain[0])),
+        "Quadrupole": (result.quadrupole if len(result.mesh["elements"]) > 1 else [], plain),
+        "Multipoles L = 0…4": ([result.multipoles] if result.multipoles else [], plain),
+        "Density at nuclei": ([] if spatial else [result.density_at_nuclei], plain),
+        "Forces": (result.forces or [], shown("forces", 6)),
     }
     lines.append("")
-    for name, table in properties.items():
-        digits = 6 if name == "Forces" or not spatial else 4
-        lines += [f"{'' if i else name:22}{numbers(row, digits)}" for i, row in enumerate(table)]
+    for name, (table, (digits, bar)) in properties.items():
+        lines += [f"{'' if i else name:22}{numbers(x, digits)}{bar}" for i, x in enumerate(table)]
     return "\n".join(lines)
 
 

@@ -13,7 +13,10 @@ from femhf.molecule.molecule import Molecule
 from femhf.molecule.shells import atomic_shells
 from femhf.molecule.symmetry import Frame
 from femhf.options import DEFAULT_PRECISION, Options
+from femhf.properties.forces import nuclear_forces
+from femhf.properties.moments import dipole_and_quadrupole
 from femhf.scf.iterate import Solution
+from femhf.scf.state import State
 from femhf.scf.updates import history_depth
 from femhf.solver.families import FamilyClass, families_allowed
 from femhf.solver.resources import memory_limit
@@ -75,6 +78,7 @@ class Problem:
 
     @cached_property
     def family(self) -> Family[Any]:
+        # A mesh stretched for a quarter of the precision is the cheapest one that reaches it.
         if self.options.level is not None:
             accuracy = 1e-4 / 6 ** max(self.options.level - 1, 0)
         else:
@@ -142,7 +146,20 @@ class Problem:
             iterations=len(solution.history),
             cpu_seconds=seconds,
             parts=self.family.error_parts(space, state.field.density),
+            properties=self._properties(state),
         )
+
+    def _properties(self, state: State) -> dict[str, list[Any]]:
+        dipole = dipole_and_quadrupole(state.space, state.field.density, self.frame)[0]
+        energies = np.sort(np.concatenate(state.orbital_energies))
+        found = {"dipole": [dipole.tolist()], "orbital_energies": energies.tolist()}
+        if self.options.forces:
+            found["forces"] = self.forces(state).tolist()
+        return found
+
+    def forces(self, state: State) -> Array:
+        """(centres, 3) in the frame of the input."""
+        return np.asarray(nuclear_forces(state, self.nuclear_repulsion) @ self.frame.rotation)
 
     @cached_property
     def nuclear_repulsion(self) -> float:
@@ -151,8 +168,12 @@ class Problem:
     @property
     def geometry_error(self) -> float:
         """Of symmetrising. It is of second order, as the gradient has the symmetry."""
-        stiffness = 2 + 4 * self._couplings(3).sum(axis=1)
-        return float(stiffness @ self.layout.displacements**2)
+        return float(self.stiffness @ self.layout.displacements**2)
+
+    @property
+    def stiffness(self) -> Array:
+        """Per nucleus, a bound on the force constants: the bare repulsion's, and a bond's."""
+        return np.asarray(2 + 4 * self._couplings(3).sum(axis=1))
 
     def _couplings(self, power: int) -> Array:
         charges, positions = self.nuclei.charges, self.nuclei.positions

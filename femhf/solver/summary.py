@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from femhf.properties.forces import nuclear_forces
 from femhf.properties.moments import axial_multipoles, dipole_and_quadrupole, spin_squared
 from femhf.result import Result
 from femhf.scf.iterate import Solution
 from femhf.scf.state import State
 from femhf.solver.problem import Problem
+from femhf.solver.uncertainty import property_uncertainties
 from femhf.solver.wavefunction import Wavefunction
 from femhf.spaces.rungs import Rung
 
@@ -64,8 +64,13 @@ def summarise(outcome: Outcome) -> Result:
     forces = None
     if options.forces:
         forces = np.zeros_like(molecule.positions)
-        on_centres = nuclear_forces(state, problem.nuclear_repulsion) @ frame.rotation
+        last = outcome.rungs[-1]
+        known = last.energy == state.energy and "forces" in last.properties
+        on_centres = np.array(last.properties["forces"]) if known else problem.forces(state)
         forces[np.array(molecule.numbers) > 0] = on_centres[nuclei.charges > 0]
+    uncertainties = None
+    if outcome.uncertainty is not None:
+        uncertainties = property_uncertainties(problem, state, outcome.rungs, outcome.budget)
     return Result(
         energy=energy,
         uncertainty=outcome.uncertainty,
@@ -101,5 +106,6 @@ def summarise(outcome: Outcome) -> Result:
         wall_seconds=0.0,
         peak_memory_mb=0.0,
         stable=outcome.stable,
+        uncertainties=uncertainties,
         _wavefunction=wavefunction,
     )

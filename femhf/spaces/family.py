@@ -60,7 +60,7 @@ class Family(ABC, Generic[OwnSpace]):
     mesh_options: ClassVar[tuple[str, ...]] = ("h", "p", "xmax")  # those that `single_mesh` reads
     element_counts: ClassVar[int] = 0  # how many numbers `elements` takes
 
-    safety: ClassVar[float]  # the factor on an error that is scaled from the expected one
+    safety: float  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
     # Two changes of the energy, so that one coincidence cannot pass for convergence.
     least_rungs: ClassVar[int] = 3

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 _RUNGS_READ = 3
 
@@ -20,21 +21,30 @@ class Rung:
     iterations: int
     cpu_seconds: float
     parts: dict[str, float] = field(default_factory=dict)  # of `Family.error_parts`
+    # dipole, orbital_energies and any forces, each as a list of vectors or of numbers
+    properties: dict[str, list[Any]] = field(default_factory=dict)
 
 
 def measured_scales(rungs: Sequence[Rung]) -> list[float]:
-    """For the last two steps, the change of the energy over the change that was expected."""
-    steps = pairwise(rungs[-_RUNGS_READ:])
-    return [abs(a.energy - b.energy) / (a.expected - b.expected) for a, b in steps]
+    """For the last two steps, the change of the energy over the change that was expected.
+
+    A change within the noise, which has its own place in the budget, counts as none.
+    """
+    return [
+        change / (a.expected - b.expected) if change > a.noise + b.noise else 0.0
+        for a, b in pairwise(rungs[-_RUNGS_READ:])
+        for change in [abs(a.energy - b.energy)]
+    ]
 
 
 def mesh_error(rungs: Sequence[Rung], safety: float) -> float:
-    """The largest of three readings, so that no single coincidence can make it small.
+    """The largest of four readings, so that no single coincidence can make it small.
 
     1. The expected error at the larger of the last two scales. If two meshes agree by chance, the
        step before still counts. If the scale is rising, it is taken to rise again.
     2. The rest of a geometric series with the observed ratio, which needs no expectation.
-    3. The whole last change, unless the energy has been falling steadily.
+    3. What the last step fell short of gaining, if it gained under a third of what it should have.
+    4. The whole last change, unless the energy has been falling steadily.
     """
     if len(rungs) < 2:
         return float("inf")
@@ -43,12 +53,13 @@ def mesh_error(rungs: Sequence[Rung], safety: float) -> float:
     if len(rungs) < _RUNGS_READ:
         return last
     earlier, later = measured_scales(rungs)
-    # A change within the noise, which has its own place in the budget, says nothing of a trend.
     signal = max(last - rungs[-1].noise - rungs[-2].noise, 0.0)
+    # The caps keep both readings finite when the energy stalls; they then ask for another rung.
     ratio = min(signal / max(abs(changes[0]), 1e-300), 0.9)
     rise = min(later / max(earlier, 1e-300), 10.0) if signal else 1.0
     return max(
         safety * rungs[-1].expected * max(earlier, later * max(rise, 1.0)),
-        2 * signal * ratio / (1 - ratio),
+        min(safety, 2.0) * signal * ratio / (1 - ratio),
+        (earlier / 3 - later) * rungs[-2].expected,
         signal if min(changes) < 0 else 0.0,
     )

@@ -44,7 +44,7 @@ def test_the_error_bars_in_three_dimensions_hold_and_are_sharp():
             if (error := abs(result.energy - limit.energy)) > 3 * limit.accuracy:
                 overestimates.append(result.uncertainty / error)
     assert len(overestimates) > 30
-    assert median(overestimates) < 10
+    assert median(overestimates) < 3.3
 
 
 @pytest.mark.parametrize(

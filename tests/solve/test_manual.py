@@ -1,4 +1,4 @@
-"""docs/solve.md is true: its examples run, and it names every option and key."""
+"""docs/solve.md and python.md are true: their examples run, and every option and key is named."""
 
 import argparse
 import doctest
@@ -19,7 +19,7 @@ TEXT = PAGE.read_text("utf-8")
 
 def test_the_python_examples():
     for outcome in (
-        doctest.testfile(str(PAGE), module_relative=False, encoding="utf-8"),
+        doctest.testfile(str(PAGE.with_name("python.md")), module_relative=False, encoding="utf-8"),
         doctest.testmod(api),
     ):
         assert outcome.attempted
@@ -31,7 +31,7 @@ def test_the_command_and_its_keys(capsys):
     result = json.loads(capsys.readouterr().out)
     energy, error = map(float, re.search(r"`E = (\S+) ± (\S+) Ha`", TEXT).groups())
     assert result["energy"] == pytest.approx(energy, abs=error)
-    nested = [result[key] for key in ("budget", "energy_terms", "mesh")]
+    nested = [result[key] for key in ("budget", "uncertainties", "energy_terms", "mesh")]
     rows = [result[key][0] for key in ("ladder", "history", "orbitals")]
     assert [
         key for part in (result, *nested, *rows) for key in part if f"`{key}`" not in TEXT

@@ -37,10 +37,12 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
     start = options.start if isinstance(options.start, str) else STARTS[0]
     ladder: list[dict[str, Any]] = []
     budget: dict[str, float] = {}
+    eigenvalues = []
     for points in options.elements or _LADDER:
         grid = Grid.logarithmic(nuclear_charge, radius, points)
         solution = iterate(grid, start, tolerance, options.max_iterations or _ITERATIONS)
         ladder.append(_rung(solution))
+        eigenvalues.append(solution.eigenvalue)
         budget = _budget(solution, [rung["energy"] for rung in ladder])
         if not solution.converged or (precision and budget and _is_final(budget, precision)):
             break
@@ -89,6 +91,7 @@ def solve_numerov(molecule: Molecule, options: Options) -> Result:
         budget=budget,
         wall_seconds=time.perf_counter() - wall_start,
         peak_memory_mb=peak_memory_mb(),
+        uncertainties=_uncertainties(solution, eigenvalues, budget, options) if budget else None,
         _wavefunction=orbital,
     )
 
@@ -147,16 +150,32 @@ def _budget(solution: NumerovSolution, energies: list[float]) -> dict[str, float
     """The parts of the uncertainty, once there are three grids."""
     if len(energies) < 3:
         return {}
-    earlier, latest = np.abs(np.diff(energies[-3:]))
-    # At fourth order the error is 1/15 of the last change. The change before it guards against
-    # two grids that agree by chance, and the factor 2 against the terms of higher order.
-    mesh = 2 * max(latest, earlier / 16) / 15
     return {
-        "mesh": float(mesh),
+        "mesh": _grid_error(energies),
         "box": _wall_error(solution),
         # A displaced charge q changes the energy by about q²·Z, which is far less than this.
         "scf": solution.history[-1]["residual"] / 10,
         "rounding": 32 * float(np.finfo(float).eps) * abs(solution.energy),
+    }
+
+
+def _grid_error(values: list[float]) -> float:
+    earlier, latest = np.abs(np.diff(values[-3:]))
+    # At fourth order the error is 1/15 of the last change. The change before it guards against
+    # two grids that agree by chance, and the factor 2 against the terms of higher order.
+    return float(2 * max(latest, earlier / 16) / 15)
+
+
+def _uncertainties(
+    solution: NumerovSolution, eigenvalues: list[float], budget: dict[str, float], options: Options
+) -> dict[str, float | None]:
+    """A sphere's dipole and force are exact. A displaced charge q moves the eigenvalue by q·Z."""
+    scf = solution.history[-1]["residual"] * np.sqrt(8 * abs(solution.energy))
+    box = budget["box"] * solution.grid.radii[-1]
+    return {
+        "dipole": budget["rounding"],
+        "orbital_energies": float(_grid_error(eigenvalues) + scf + box + budget["rounding"]),
+        "forces": budget["rounding"] if options.forces else None,
     }
 
 

@@ -33,8 +33,15 @@ class CartesianFamily(TensorFamily):
     kind = CartesianSpace
     separates_ranges = True
     mesh_options = ("h", "p", "xmax", "mesh", "inner", "mesh_like")
-    safety = 3.0
-    typical_scale = 2.0
+    typical_scale = 2.0  # from 0.6 for He to 4 for Cl
+
+    def __init__(
+        self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float, oversampling: float = 1.0
+    ) -> None:
+        super().__init__(nuclei, mirrors, accuracy, oversampling)
+        # Orders are whole numbers, so each element's error scatters about the model. That averages
+        # out over many elements, but not in H2. tests/validation/test_error_bars.py measures it.
+        self.safety = 1.5 + 1.2 / float(nuclei.charges.sum())
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
@@ -97,6 +104,7 @@ class CartesianFamily(TensorFamily):
         return tables
 
     def mesh(self, margin: float, error: float) -> tuple[TensorSpace, float]:
+        """The share is lowered in steps so small that the error ends close below the request."""
         table = np.vstack(self._errors(margin))
         share = error
         while True:
