@@ -25,13 +25,10 @@ def transform(matrices: Sequence[Array], tensor: Array) -> Array:
 def gradient(values: Sequence[Array], slopes: Sequence[Array], tensor: Array) -> list[Array]:
     """Per axis, `transform` with that axis' slopes for its values. They share the first steps."""
     plain, derived = tensor.reshape([matrix.shape[1] for matrix in values]), list[Array]()
-    for axis in reversed(range(len(values))):
-        derived = [
-            _along(axis, slopes[axis], plain),
-            *(_along(axis, values[axis], d) for d in derived),
-        ]
-        if axis:
-            plain = _along(axis, values[axis], plain)
+    for axis, (value, slope) in enumerate(zip(values, slopes, strict=True)):
+        derived = [*(along(axis, value, earlier) for earlier in derived), along(axis, slope, plain)]
+        if axis + 1 < len(values):
+            plain = along(axis, value, plain)
     return derived
 
 
@@ -40,13 +37,14 @@ def gradient_transposed(
 ) -> Array:
     """The transpose of `transform` on `plain`, plus that of `gradient` on `derived`."""
     for axis, (value, slope) in enumerate(zip(values, slopes, strict=True)):
-        plain = _along(axis, value.T, plain)
-        plain += _along(axis, slope.T, derived[0])
-        derived = [_along(axis, value.T, tensor) for tensor in derived[1:]]
+        plain = along(axis, value.T, plain)
+        plain += along(axis, slope.T, derived[0])
+        derived = [along(axis, value.T, tensor) for tensor in derived[1:]]
     return plain
 
 
-def _along(axis: int, matrix: Array, tensor: Array) -> Array:
+def along(axis: int, matrix: Array, tensor: Array) -> Array:
+    """The matrix applied to one axis of the tensor."""
     before, after = tensor.shape[:axis], tensor.shape[axis + 1 :]
     if after:
         product = matrix @ tensor.reshape(prod(before), matrix.shape[1], -1)

@@ -45,8 +45,8 @@ def table_names() -> list[str]:
 def table(name: str, **where: object) -> list[dict[str, Any]]:
     """The rows of a table whose columns equal `where`, as in `table("braun2014_table3", p=4)`.
 
-    Numbers are converted, and an empty cell is None. Outside "limits", `source` is a key for
-    `citation`, and `note` tells of a misprint or a caveat.
+    Numbers are converted, and an empty cell is None. Outside "limits" and "functionals", `source`
+    is a key for `citation`, and `note` tells of a misprint or a caveat.
     """
     if name not in table_names():
         raise unknown_choice("table", name, table_names())

@@ -7,7 +7,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.spaces.base import Exchange, Label, Operator, Orbitals, Potential, Space
 from femhf.terms.model import Model
-from femhf.terms.term import Electrons
+from femhf.terms.term import Electrons, Term
 
 _ENERGIES = ("kinetic", "nuclear_attraction", "hartree", "exchange", "correlation", "field")
 
@@ -25,9 +25,10 @@ class MeanField:
         self.space, self.model, self.blocks = space, model, blocks
         self.energy_terms = dict.fromkeys(_ENERGIES, 0.0)
         self.dilation = 0.0  # the derivative of the energy by ln λ, as all lengths grow by λ
+        self._exchange_change: float | None = None
         self.operators: list[Operator] = []
         self.sharpening: dict[str, float] = {}  # by how much `refine_energy` changed each term
-        self._energies: list[Mapping[str, float]] = []  # per term
+        self.term_energies: dict[Term, Mapping[str, float]] = {}  # as first evaluated
         with space.holding(blocks):
             self.potentials = self._add_terms(Electrons(space, blocks, model.order, rough))
             self.applied = [
@@ -46,19 +47,24 @@ class MeanField:
         return sum(self.energy_terms.values())
 
     def sharpen_energy(self) -> None:
-        """Evaluate the rough terms again, in double precision."""
+        """Evaluate the exchange again, in double precision."""
         if self.rough_energy:
-            self.energy_terms["exchange"] += sum(
-                x.sharp_energy() - x.energy for x in self.exchanges
-            )
+            self._sharpen_exchange()
+
+    def _sharpen_exchange(self) -> float:
+        if self._exchange_change is None:
+            self._exchange_change = sum(x.sharp_energy() - x.energy for x in self.exchanges)
+            self.energy_terms["exchange"] += self._exchange_change
             self.rough_energy = False
+        return self._exchange_change
 
     def refine_energy(self) -> None:
-        """Integrate the local terms again, if the space has a finer grid for that."""
+        """Evaluate the terms again, if the space has a finer grid for that."""
         if self.sharpening or (finer := self.space.finer_quadrature()) is None:
             return
+        self.sharpening["exact_exchange"] = self._sharpen_exchange()
         electrons = Electrons(finer, self.blocks, self.model.order)
-        for term, before in zip(self.model.terms, self._energies, strict=True):
+        for term, before in self.term_energies.items():
             for name, energy in term.grid_energies(electrons).items():
                 self.sharpening[name] = self.sharpening.get(name, 0.0) + energy - before[name]
                 self.energy_terms[name] += energy - before[name]
@@ -77,7 +83,7 @@ class MeanField:
             part = term(electrons)
             for name, energy in part.energies.items():
                 self.energy_terms[name] = self.energy_terms.get(name, 0.0) + energy
-            self._energies.append(part.energies)
+            self.term_energies[term] = part.energies
             self.dilation += part.dilation
             self.operators += [part.operator] if part.operator else []
             for spin, potential in part.potentials.items():

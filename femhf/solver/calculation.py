@@ -95,7 +95,9 @@ class Calculation:
             del coarse
         if not rungs[-1].parts:  # as in the earliest checkpoints
             last = rungs[-1]
-            rungs[-1] = replace(last, parts=problem.rung(first[0], last.margin, 0.0, 0.0).parts)
+            rungs[-1] = replace(
+                last, parts=problem.rung(first[0], last.margin, last.expected, 0.0).parts
+            )
         ladder = Ladder(problem, self._settings, rungs)
 
         def keep(solution: Solution) -> None:

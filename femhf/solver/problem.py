@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from femhf.molecule.symmetry import Frame
 from femhf.options import DEFAULT_PRECISION, Options
 from femhf.properties.forces import nuclear_forces
 from femhf.properties.moments import dipole_and_quadrupole
+from femhf.properties.quadrature import refined_functional
 from femhf.scf.iterate import Solution
 from femhf.scf.state import State
 from femhf.scf.updates import history_depth
@@ -29,6 +31,7 @@ from femhf.terms.model import Model
 __all__ = ["MESH_SHARE", "Problem", "pose", "problems_to_try", "real_nuclei"]
 
 MESH_SHARE = 0.55  # of the precision, aimed at; a near miss would cost a whole further rung
+_QUADRATURE_SHARE = 0.25  # of the precision, for a functional
 _INTERPRETER_MB, _START_SECONDS = 60, 0.5
 _SINGLE_MESH_PRECISION = 1e-6  # the SCF on a mesh that the user chose is converged as for this
 
@@ -83,7 +86,10 @@ class Problem:
             accuracy = 1e-4 / 6 ** max(self.options.level - 1, 0)
         else:
             accuracy = 3e-6 if self.options.single_mesh else min(self.precision / 4, 1e-4)
-        return self.kind(self.nuclei, self.layout.mirrors, accuracy, self.model.oversampling)
+        model = self.model
+        return self.kind(
+            self.nuclei, self.layout.mirrors, accuracy, model.oversampling, model.order
+        )
 
     @cached_property
     def first_margin(self) -> float:
@@ -126,6 +132,7 @@ class Problem:
             forces=options.forces,
             iterations=80 if options.iteration == "plain" else 10,
             history_depth=history_depth,
+            functional=bool(self.model.parts),
         )
         own = self.family.cost(space, workload)
         return CostEstimate(
@@ -134,8 +141,15 @@ class Problem:
 
     def rung(self, solution: Solution, margin: float, expected: float, seconds: float) -> Rung:
         state, space = solution.state, solution.state.space
+        parts = self.family.error_parts(space, state.field.density, state.field.sharpening)
+        # A mesh that is far from the precision needs only to show its own error.
+        tolerance = max(_QUADRATURE_SHARE * self.precision, self.family.typical_scale * expected)
+        tolerance = inf if self.options.single_mesh else tolerance
+        changes: dict[str, float] = {}
+        if refined := refined_functional(state, tolerance):
+            changes, parts["quadrature"] = refined
         return Rung(
-            energy=state.energy,
+            energy=state.energy + sum(changes.values()),
             expected=expected,
             noise=solution.error + state.rounding_error,
             softness=solution.softness,
@@ -145,8 +159,9 @@ class Problem:
             n_dof=space.n_dof,
             iterations=len(solution.history),
             cpu_seconds=seconds,
-            parts=self.family.error_parts(space, state.field.density),
             properties=self._properties(state),
+            parts=parts,
+            refinement=changes,
         )
 
     def _properties(self, state: State) -> dict[str, list[Any]]:

@@ -53,7 +53,9 @@ def summarise(outcome: Outcome) -> Result:
     offset = problem.nuclear_repulsion + nuclei_in_field
     terms = copy(state.field.energy_terms) | {"nuclear_repulsion": problem.nuclear_repulsion}
     terms["field"] += nuclei_in_field
-    energy = state.energy + offset
+    for name, change in outcome.rungs[-1].refinement.items():
+        terms[name] += change
+    energy = state.energy + sum(outcome.rungs[-1].refinement.values()) + offset
 
     wavefunction = wavefunction_of(problem, state)
     orbitals = wavefunction.table()

@@ -127,6 +127,14 @@ class Space(ABC):
         """The same coefficients on the grid for a final energy, if this one only serves the SCF."""
         return None
 
+    def finer_grid(self, factor: float) -> Sequence["Space"]:
+        """In pieces, a grid with `factor` times the points along each direction.
+
+        The pieces take this space's coefficients, and give only `weights` and `densities`. A space
+        with a `finer_quadrature` is not asked for it.
+        """
+        raise NotImplementedError
+
     def emptied(self) -> Self:
         """The same space without its grids and Green's functions, to keep with a result."""
         return self.oversampled(self.oversampling)

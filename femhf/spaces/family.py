@@ -42,6 +42,7 @@ class Workload:
     forces: bool
     iterations: int
     history_depth: Callable[[int], int]  # iterations that the mixing keeps, given the grid's size
+    functional: bool = False  # one from Libxc
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,19 @@ class Family(ABC, Generic[OwnSpace]):
     revision: ClassVar[int] = 1
 
     def __init__(
-        self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float, oversampling: float = 1.0
+        self,
+        nuclei: Nuclei,
+        mirrors: Sequence[bool],
+        accuracy: float,
+        oversampling: float = 1.0,
+        roughness: int = 0,
     ) -> None:
-        """The meshes are shaped for `accuracy`; `oversampling` multiplies the quadrature points."""
+        """The meshes are shaped for `accuracy`; `oversampling` multiplies the quadrature points.
+
+        `roughness` is 1 for a GGA and 2 for a meta-GGA, whose orbitals bend sharply between shells.
+        """
         self.nuclei, self.mirrors, self.accuracy = nuclei, mirrors, accuracy
-        self.oversampling = oversampling
+        self.oversampling, self.roughness = oversampling, roughness
 
     # Before there is a mesh
 
@@ -136,8 +145,13 @@ class Family(ABC, Generic[OwnSpace]):
         """Of the last rung. This reading suits energies that fall; override it for others."""
         return mesh_error(rungs, self.safety)
 
-    def error_parts(self, space: OwnSpace, density: Array) -> dict[str, float]:
-        """Named bounds on further errors, of either sign, that a finer rung lowers too."""
+    def error_parts(
+        self, space: OwnSpace, density: Array, sharpening: Mapping[str, float]
+    ) -> dict[str, float]:
+        """Named bounds on further errors, of either sign, that a finer rung lowers too.
+
+        `sharpening` is what the space's `finer_quadrature` changed in each energy term.
+        """
         return {"exterior": space.kernel_error * float(np.vdot(space.weights, density)) / 2}
 
     def box_allowance(self, precision: float) -> float:

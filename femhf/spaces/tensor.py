@@ -45,6 +45,11 @@ class TensorSpace(Space, PairGrid, Interaction):
     def oversampled(self, oversampling: float) -> Self:
         return type(self)(self.axes, self.nuclei, oversampling)
 
+    def finer_grid(self, factor: float) -> Sequence["TensorSpace"]:
+        finer = self.oversampled(factor * self.oversampling)
+        finer.modes = self.modes  # type: ignore[method-assign]  # its own rule would give others
+        return [finer]
+
     # Coefficients
 
     @abstractmethod
@@ -104,6 +109,10 @@ class TensorSpace(Space, PairGrid, Interaction):
     @remembered
     def _rule(self, axis: Axis) -> Quadrature:
         return axis.quadrature(self.point_counts(axis))
+
+    @cached_property
+    def axis_weights(self) -> list[Array]:
+        return [axis.fold(self._rule(axis).weights) for axis in self.axes]
 
     @remembered
     def grid_matrices(self, label: Label) -> Sequence[Array]:

@@ -13,10 +13,12 @@ from femhf.fem.element import Element
 from femhf.options import Options
 from femhf.spaces.base import Label, Nuclei
 from femhf.spaces.family import CostEstimate, Family, Workload
+from femhf.spaces.rungs import Rung
 from femhf.spaces.tensor import TensorSpace
 from femhf.threads import thread_count
 
 _FLOPS = 4e10  # per second, of one core over a whole iteration
+_LIBXC_FLOPS = (5e3, 3e4, 6e4)  # per point and spin by roughness, with a share of the finer grids
 _MOST_AXIS_NODES = 2500  # an axis is factorised as a dense matrix
 
 
@@ -45,9 +47,13 @@ class TensorFamily(Family[TensorSpace]):
         per_orbital += exact_exchange * pair_grid * (1 if space.variational else 2)
         shared = (4 + 3 * thread_count()) * grid + 2.5 * labels * vector
         shared += workload.forces * (8 + 4 * len(space.nuclei.charges)) * grid
+        # Each spin's density and potential with their gradients, and an orbital per thread.
+        shared += bool(self.roughness) * (13 * len(orbitals) + 7 * thread_count()) * grid
         matrices = 30 * sum(axis.n_nodes**2 for axis in space.axes)
         pairs = exact_exchange * sum(n * (n + 1) / 2 for n in orbitals)
         flops = 4 * sum(nodes) * (1.5 * (pairs + 1) * pair_grid + count * grid)
+        flops += bool(self.roughness) * 10 * sum(nodes) * count * grid
+        flops += workload.functional * _LIBXC_FLOPS[self.roughness] * len(orbitals) * grid
         return CostEstimate(
             8 * (count * per_orbital + shared + matrices) / 2**20,
             (workload.iterations * flops + 100 * sum(n**3 for n in nodes)) / _FLOPS,
@@ -124,6 +130,13 @@ class UniformOrderFamily(TensorFamily):
     def mesh(self, margin: float, error: float) -> tuple[TensorSpace, float]:
         order = next((p for p in self._ORDERS if self._expected(p) <= error), self._ORDERS[-1])
         return self.space(margin, order), self._expected(order)
+
+    def mesh_error(self, rungs: Sequence[Rung]) -> float:
+        """A meta-GGA's error may fall only as a power of the order, and by fits and starts."""
+        error = super().mesh_error(rungs)
+        if self.roughness > 1 and len(rungs) > 1:
+            return max(error, 4 * abs(rungs[-1].energy - rungs[-2].energy))
+        return error
 
     def level(self, level: int, margin: float) -> tuple[TensorSpace, float]:
         order = self._ORDERS[level]

@@ -32,6 +32,7 @@ class Part(NamedTuple):
 class Functional(Term):
     parts: tuple[Part, ...]
     omega: float | None = None  # replaces the parts' own range parameter
+    refined: bool = True  # whether its final energy is integrated again, on finer grids
 
     @property
     def order(self) -> int:

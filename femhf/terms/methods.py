@@ -18,7 +18,9 @@ from femhf.terms.term import Term
 OWN_METHODS = ("hf", "rohf", "xalpha", "lda")
 _DEFAULT_ALPHA = 0.7
 # ρ^(4/3) has branch points close to the real axis, between an atom's shells.
-_OVERSAMPLING = [1.7, 1.7, 1.7]
+_OVERSAMPLING = 1.7
+# On that grid the quadrature of xalpha and lda is a small part of the changes between meshes.
+_VWN = Functional((Part("correlation", "lda_c_vwn", 0),), refined=False)
 
 
 def canonical_method(name: object) -> str:
@@ -38,14 +40,13 @@ def model_of(method: str, alpha: float | None = None, field: Sequence[float] = (
     if method in ("hf", "rohf"):
         return Model((*common, FockExchange(Kernel())), restricted_open_shell=method == "rohf")
     if method == "xalpha":
-        return Model((*common, SlaterExchange(alpha or _DEFAULT_ALPHA)), _OVERSAMPLING[0])
+        return Model((*common, SlaterExchange(alpha or _DEFAULT_ALPHA)), _OVERSAMPLING)
     if method == "lda":
-        terms = (*common, SlaterExchange(2 / 3), Functional((Part("correlation", "lda_c_vwn", 0),)))
-        return Model(terms, _OVERSAMPLING[0], parts=(("lda_x", 1.0), ("lda_c_vwn", 1.0)))
+        terms = (*common, SlaterExchange(2 / 3), _VWN)
+        return Model(terms, _OVERSAMPLING, parts=(("lda_x", 1.0), ("lda_c_vwn", 1.0)))
     _, weights, kernel, functional = recipe_of(method)
     if any(kernel):
         common += (FockExchange(kernel),)
     if functional is None:
         return Model(common)
-    oversampling = _OVERSAMPLING[functional.order]
-    return Model((*common, functional), oversampling, parts=tuple(weights.items()))
+    return Model((*common, functional), _OVERSAMPLING, parts=tuple(weights.items()))

@@ -9,7 +9,7 @@ from femhf.molecule.units import HARTREE_IN_ATTOJOULE
 from femhf.reference.literature import citation, find_limit, limits, table, table_names
 
 
-@pytest.mark.parametrize("name", sorted(set(table_names()) - {"limits", "sources"}))
+@pytest.mark.parametrize("name", sorted(set(table_names()) - {"limits", "functionals", "sources"}))
 def test_every_row_is_cited(name):
     rows = table(name)
     assert rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import sqrt
 from typing import Self
 
 import numpy as np
@@ -22,6 +23,11 @@ from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import TensorFamily
 
 _LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap between two nuclei
+# By roughness. The bends of such orbitals lie off the vertices, and their error falls only as the
+# square root of the cusps'. Against the diatomic solver it is this share of that root.
+_ROUGH_SHARE = (0.0, 0.007, 0.2)
+# By roughness. These energies are integrated again on finer grids, so the SCF's may be lean.
+_LEAN_OVERSAMPLING = {1: 1.1, 2: 1.3}
 # Hartree per electron. The exterior's sixteen elements leave more than this in the budget.
 _FINEST_PRECISION = 2e-11
 
@@ -36,12 +42,17 @@ class CartesianFamily(TensorFamily):
     typical_scale = 2.0  # from 0.6 for He to 4 for Cl
 
     def __init__(
-        self, nuclei: Nuclei, mirrors: Sequence[bool], accuracy: float, oversampling: float = 1.0
+        self,
+        nuclei: Nuclei,
+        mirrors: Sequence[bool],
+        accuracy: float,
+        oversampling: float = 1.0,
+        roughness: int = 0,
     ) -> None:
-        super().__init__(nuclei, mirrors, accuracy, oversampling)
+        super().__init__(nuclei, mirrors, accuracy, oversampling, roughness)
         # Orders are whole numbers, so each element's error scatters about the model. That averages
         # out over many elements, but not in H2. tests/validation/test_error_bars.py measures it.
-        self.safety = 1.5 + 1.2 / float(nuclei.charges.sum())
+        self.safety = 3.0 if roughness else 1.5 + 1.2 / float(nuclei.charges.sum())
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
@@ -110,6 +121,7 @@ class CartesianFamily(TensorFamily):
         while True:
             orders = np.minimum((table > share).sum(axis=1) + 1, HIGHEST_ORDER)
             expected = float(table[np.arange(len(table)), orders - 1].sum())
+            expected += _ROUGH_SHARE[self.roughness] * sqrt(expected * self.coarse_error)
             if expected <= error or orders.max() == HIGHEST_ORDER:
                 break
             share *= 0.9
@@ -120,7 +132,8 @@ class CartesianFamily(TensorFamily):
     def space_on(self, axes: Sequence[Axis], expected: float) -> TensorSpace:
         # The kernel's error counts N/2 times, which keeps it a sixth of the expected error.
         kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
-        return CartesianSpace(axes, self.nuclei, self.oversampling, kernel_tolerance)
+        oversampling = _LEAN_OVERSAMPLING.get(self.roughness, self.oversampling)
+        return CartesianSpace(axes, self.nuclei, oversampling, kernel_tolerance)
 
     def single_mesh(self, options: Options, margin: float, like: Self | None) -> TensorSpace:
         build = {"graded": graded_axes, "quadratic": quadratic_axes}[options.mesh]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from itertools import product
+from math import prod
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from femhf.arrays import Array
 from femhf.fem.axis import Axis, restriction
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.singular import inverse_distance_weights
-from femhf.fem.tensor import outer_product, single, transform, transposed
+from femhf.fem.tensor import along, outer_product, single, transform, transposed
 from femhf.spaces.base import Exchange, Kernel, Label, Nuclei, Orbitals, remembered
 from femhf.spaces.cartesian.poisson import Poisson
 from femhf.spaces.pairs import PairExchange
@@ -24,6 +25,7 @@ _IRREPS = {
     2: ["a1", "b2", "b1", "a2"],
     3: ["ag", "b1u", "b2u", "b3g", "b3u", "b2g", "b1g", "au"],
 }
+_SLAB_POINTS = 100_000  # with fewer, or under eight planes, the GEMMs are too thin
 
 
 class CartesianSpace(TensorSpace):
@@ -41,6 +43,12 @@ class CartesianSpace(TensorSpace):
 
     def oversampled(self, oversampling: float) -> Self:
         return type(self)(self.axes, self.nuclei, oversampling, self.kernel_tolerance)
+
+    def finer_grid(self, factor: float) -> Sequence[TensorSpace]:
+        (finer,) = super().finer_grid(factor)
+        planes, *plane = (x.size for x in finer.coordinates)
+        step = max(_SLAB_POINTS // prod(plane), 8)
+        return [_Slab(finer, slice(first, first + step)) for first in range(0, planes, step)]
 
     def setup_tasks(self) -> list[Callable[[], object]]:
         halves = [(axis, parity) for axis in set(self.axes) for parity in range(1 + axis.mirrored)]
@@ -79,7 +87,7 @@ class CartesianSpace(TensorSpace):
 
     @cached_property
     def weights(self) -> Array:
-        return outer_product([axis.fold(self._rule(axis).weights) for axis in self.axes])
+        return outer_product(self.axis_weights)
 
     @cached_property
     def coordinates(self) -> tuple[Array, Array, Array]:
@@ -142,3 +150,32 @@ class CartesianSpace(TensorSpace):
     def margin(self) -> float:
         low, high = np.transpose([(axis.vertices[0], axis.vertices[-1]) for axis in self.axes])
         return float(min((self.nuclei.positions - low).min(), (high - self.nuclei.positions).min()))
+
+
+class _Slab(CartesianSpace):
+    """Some planes of constant x out of a grid that would be too large to hold."""
+
+    def __init__(self, whole: TensorSpace, planes: slice) -> None:
+        super().__init__(whole.axes, whole.nuclei, whole.oversampling)
+        self._whole, self._planes = whole, planes
+
+    def _cut(self, by_axis: Sequence[Array]) -> list[Array]:
+        return [by_axis[0][self._planes], *by_axis[1:]]
+
+    @property
+    def weights(self) -> Array:
+        return outer_product(self._cut(self._whole.axis_weights))
+
+    def grid_matrices(self, label: Label) -> Sequence[Array]:
+        return self._cut(self._whole.grid_matrices(label))
+
+    def slope_matrices(self, label: Label) -> Sequence[Array]:
+        return self._cut(self._whole.slope_matrices(label))
+
+    def to_grid(self, label: Label, vector: Array) -> Array:
+        """The short axis goes first."""
+        matrices = self.grid_matrices(label)
+        tensor = vector.reshape([matrix.shape[1] for matrix in matrices])
+        for axis, matrix in enumerate(matrices):
+            tensor = along(axis, matrix, tensor)
+        return tensor

@@ -15,6 +15,8 @@ from femhf.spaces.radial.space import RadialSpace
 from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import UniformOrderFamily
 
+_PARTS = (1, 2, 3)  # by roughness, the factor on the number of elements
+
 
 class RadialFamily(UniformOrderFamily):
     name = "radial"
@@ -40,7 +42,9 @@ class RadialFamily(UniformOrderFamily):
         return "geometric"
 
     def space(self, margin: float, order: int, elements: Sequence[int] = ()) -> TensorSpace:
-        axis = radial_axis(self.nuclei.charges[0], margin, order, *elements)
+        charge = self.nuclei.charges[0]
+        usual = len(radial_axis(charge, margin, order).elements)
+        axis = radial_axis(charge, margin, order, *elements or [usual * _PARTS[self.roughness]])
         return self.space_on([axis], self._expected(order))
 
 

@@ -86,7 +86,7 @@ class SpheroidalSpace(TensorSpace):
     def _measure(self) -> Array:
         """The separable part of the volume element, in which the modes are orthonormal."""
         mu, theta = self._angles
-        radial, angular = (axis.fold(self._rule(axis).weights) for axis in self.axes)
+        radial, angular = self.axis_weights
         circle = 2 * np.pi * self.half_distance
         return np.asarray(circle * np.outer(radial, angular) * np.sinh(mu) * np.cos(theta))
 
