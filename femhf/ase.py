@@ -11,7 +11,7 @@ from ase.calculators.calculator import Calculator, SCFError, all_changes
 from ase.units import Bohr, Hartree
 
 from femhf.api import solve
-from femhf.io.geometry.formats import from_ase
+from femhf.io.geometry.ase_atoms import from_ase
 from femhf.io.geometry.load import load_molecule
 from femhf.result import Result
 from femhf.solver.checks import checked_options

@@ -20,6 +20,10 @@ LARGEST_COORDINATE = 1e6
 _SHORTEST_BOND, _LONGEST_BOND = 0.7, 1.35
 # In ångström, so that the window holds H2 (0.74), H3+ (0.87) and H2+ (1.06).
 _RADIUS_AMONG_HYDROGENS = 0.41
+# Metals with empty d shells form multiple bonds far shorter than their radii suggest: V2 is 0.58
+# of their sum, and LaO 0.67.
+_MULTIPLY_BONDED = (*range(20, 28), *range(38, 46), *range(56, 78))
+_MULTIPLE_BOND_SHARE = 0.78
 
 
 def check_positions(atoms: Sequence[Atom], positions: Array) -> None:
@@ -70,10 +74,12 @@ def unit_warnings(numbers: Sequence[int], positions: Array, unit: str) -> list[s
         radii[:] = _RADIUS_AMONG_HYDROGENS
     distances = _distances(positions[nuclei]) * BOHR_IN_ANGSTROM
     stretch = (distances / np.add.outer(radii, radii)).min()
+    radii *= [_MULTIPLE_BOND_SHARE if numbers[i] in _MULTIPLY_BONDED else 1 for i in nuclei]
+    squeeze = (distances / np.add.outer(radii, radii)).min()
     shortest = f"the shortest distance is {distances.min():.4g} Å"
-    if stretch < _SHORTEST_BOND * BOHR_IN_ANGSTROM / 2:
+    if squeeze < _SHORTEST_BOND * BOHR_IN_ANGSTROM / 2:
         return [f"{shortest}: is an atom or a whole geometry given twice, or is the unit nm?"]
-    if stretch < _SHORTEST_BOND:
+    if squeeze < _SHORTEST_BOND:
         hint = "are they in ångström (--unit angstrom)?" if unit == "bohr" else "check their unit"
         return [f"{shortest}, too short for a bond. The coordinates were read as {unit}: {hint}"]
     bonded = any(numbers[i] not in NOBLE_GASES for i in nuclei)

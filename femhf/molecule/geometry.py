@@ -11,8 +11,11 @@ from femhf.molecule.elements import ATOMIC_NUMBERS, BEYOND_RADON, NAMES, SYMBOLS
 # Each distinct nuclear coordinate costs a cluster of elements on its axis, so memory runs out
 # long before this. The limit only lets a protein be refused without being read.
 MAX_ATOMS = 300
+_ROUNDING = 0.05  # of a total that was summed from the atoms' rounded shares
 
-_GHOST = re.compile(r"@(\w+)|gh\((\w+)\)|(?:ghost|gh|x)[-_:](\D\w*)|(\w+?)(?:-bq|:)", re.IGNORECASE)
+_GHOST = re.compile(
+    r"@(\w+)|gh\((\w+)\)|(?:(?:ghost|gh|x)[-_:]?|bq)([a-z]\w*)|(\w+?)(?:-bq|:)", re.IGNORECASE
+)
 _LABEL = re.compile(r"([a-z]{1,2})(?:\d+[a-z']?|_\w+|\(\d+\))?", re.IGNORECASE | re.ASCII)
 _ALIASES = {"D": "H", "T": "H", "X": "@X", "Xx": "@X", "Bq": "@X", "Gh": "@X", "Q": "@X"}
 _SPELLED = dict(zip(NAMES[1:], SYMBOLS[1:], strict=True), aluminum="Al", sulphur="S", cesium="Cs")
@@ -26,20 +29,44 @@ class Atom(NamedTuple):
 
 @dataclass
 class Geometry:
-    """`unit`, `charge` and `spin` are None unless the source itself states them."""
+    """`unit`, `charge` and `spin` are None unless the source itself states them.
+
+    `unsettled` says why the source leaves its "charge" or "spin" in doubt. The user must then
+    give it, or the source is refused. A doubt about the "unit" is left to the bond lengths.
+    """
 
     atoms: list[Atom] = field(default_factory=list)
     unit: str | None = None
     charge: int | None = None
     spin: int | None = None
     notes: list[str] = field(default_factory=list)
+    broken_symmetry: bool = False
+    unsettled: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        return tuple(ATOMIC_NUMBERS.get(atom.symbol, 0) for atom in self.atoms)
+
+    def allows(self, spin: int, charge: int | None = None) -> bool:
+        """Whether so many unpaired electrons fit this charge, or else the stated one."""
+        electrons = sum(self.numbers) - ((self.charge or 0) if charge is None else charge)
+        return 0 <= spin <= electrons and (electrons - spin) % 2 == 0
+
+    def state(self, name: str, value: float, place: str) -> None:
+        """Record a "charge" or "spin" that the source states, perhaps for the second time."""
+        if not abs(value) < 1e6 or abs(value - round(value)) > _ROUNDING:
+            self.unsettled.setdefault(name, f"{place} is not a whole number")
+        elif getattr(self, name) not in (None, round(value)):
+            self.unsettled.setdefault(name, f"{place} contradicts the {name} stated before")
+        else:
+            setattr(self, name, round(value))
 
 
 def symbol_of(label: str) -> str | None:
     """The element, or ghost, behind a label such as "h2", "8", "C_a", "Oxygen" or "Gh(He)"."""
-    if ghost := _GHOST.fullmatch(label):
-        symbol = symbol_of(next(filter(None, ghost.groups())))
-        return symbol and "@" + symbol.lstrip("@")
+    ghost = _GHOST.fullmatch(label)
+    if ghost and (symbol := symbol_of(next(filter(None, ghost.groups())))):
+        return "@" + symbol.lstrip("@")
     if number := re.fullmatch(r"([0-9]{1,3})(?:\.0*)?", label):
         return SYMBOLS[int(number[1])] if 0 < int(number[1]) < len(SYMBOLS) else None
     if match := _LABEL.fullmatch(label):

@@ -101,6 +101,14 @@ def test_the_long_bonds_of_hydrogens_cations_raise_no_doubt():
     assert "--unit bohr" in load_molecule("H 0 0 0; H 0 0 2", charge=1, spin=1).warnings[0]
 
 
+@pytest.mark.parametrize(
+    "text", ["Cr 0 0 0; Cr 0 0 1.6788", "V 0 0 0; V 0 0 1.77", "Ba 0 0 0; O 0 0 1.94"]
+)
+def test_the_short_bonds_of_metals_raise_no_doubt(text):
+    assert load_molecule(text).warnings == ()
+    assert "--unit angstrom" in load_molecule(text, "bohr").warnings[0]
+
+
 def test_the_default_spin():
     assert "doublet" in load_molecule("Li").warnings[0]
     assert load_molecule("Li", spin=1).warnings == load_molecule("C").warnings == ()

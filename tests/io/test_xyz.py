@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
+from femhf.io.geometry.rows import Row
 from femhf.molecule.elements import SYMBOLS
 
 R = "0.7408480953"  # 1.4 bohr
@@ -54,6 +55,16 @@ HYDROGEN = {
     "from a PDF": f"H\u00a00\u20090 \u2212{R}\nH 0 0 \u20130.0\n",
     "inline": f"H 0 0 0; H 0 0 {R};",
     "stated unit": "units bohr\nH 0 0 0\nH 0 0 1.4\n",
+    "unit behind the count": "2 au\n0 1 H2\nH 0 0 0\nH 0 0 1.4\n",
+    "unit in passing": "2\nH2 (bohr)\nH 0 0 0\nH 0 0 1.4\n",
+    "unit of a distance that is there": "2\nR = 1.4 a.u.\nH 0 0 0\nH 0 0 1.4\n",
+    "unit of a column": "atom x/bohr y/bohr z/bohr\nH 0 0 0\nH 0 0 1.4\n",
+    "picometres": "2\ncoordinates in pm\nH 0 0 0\nH 0 0 74.08480953\n",
+    "converted": f"2\nconverted from bohr\n{ATOMS}",
+    "columns by their header": f"atom,charge,x,y,z\nH,0.1,0.0,0.0,0.0\nH,-0.1,0.0,0.0,{R}\n",
+    "masses": f"H 1.00783 0.0 0.0 0.0\nH 1.00783 0.0 0.0 {R}\n",
+    "QM9": f"2\ngdb 7\t0.\t1824.\nH 0. 0. 0. 0.\nH 0. 0. {R} 0.\n1.0 2.0 3.0 4.0\n[HH]\t[HH]\n",
+    "a route as title": f"# B3LYP/6-31G* opt\n{ATOMS}",
     "unit in the comment": "2\nunit=Bohr\nH 0 0 0\nH 0 0 1.4\n",
 }
 REFUSED = {
@@ -85,7 +96,19 @@ REFUSED = {
     "H,0,0,0\nH,0,0,0,74\n": "line 2: more than three numbers",
     "H 0 0.0 0.0 0.0\nH -1 0.0 0.0 0.74\n": "not clear which are x, y and z",
     "H 0 0 0 H 0 0 0.74\n": "each atom on its own line",
-    "O\nH 1 0.96\nH 1 0.96 2 104.5\n": "line [123]",
+    "H 0.0 1 0.0 1 0.0 1 0.1\nH 0.7 1 0.0 1 0.0 1 0.1\n": "not clear which are x, y and z",
+    "O 8.0 0.0 0.0 0.0 16.0\nH 1.0 0.0 0.0 1.8 1.0\n": "not clear which are x, y and z",
+    "He 0.0 0.0 0.0 0.0\nBq 0.0 0.0 2.0 -0.8\n": "line 2: .* point charge",
+    f"&atoms\n{ATOMS}/\n": "line 1: '&atoms' is an instruction",
+    f"structure\n{ATOMS}end\n": "line 4: 'end' is an instruction",
+    f"{ATOMS}symmetry c2v\n": "line 3: 'symmetry c2v' is an instruction",
+    f"Symmetry-unique atoms\n{ATOMS}": "line 1: .* is an instruction",
+    f"2\n\n{ATOMS}$set\nchrg 1\n$end\n": "line 5: '.set' is an instruction",
+    f"2\n\n{ATOMS}field 0 0 0.01\n": "counts 2 atoms, but 3",
+    f"2\nefield=0 0 0.01\n{ATOMS}": "line 2 states a field",
+    f"2\n# CELL(abcABC): 9.0 9.0 9.0 90 90 90\n{ATOMS}": "line 2: the system is periodic",
+    f"2 au\nunits=angstrom\n{ATOMS}": "line 2 states the unit angstrom",
+    f"units furlong\n{ATOMS}": "line 1: unknown unit 'furlong'",
     "@He 0 0 0\n": "no nucleus",
     f"2\ncharge=0.5\n{ATOMS}": "line 2: charge=0.5 is not a whole number",
     "5000\nprotein\n" + "C 0 0 0\n" * 5000: "5000 atoms cannot fit",
@@ -159,6 +182,31 @@ def test_a_frame_is_picked_from_either_end(saved):
         ("spin=2", (0, 2)),
         ("spin=3", (0, 2)),
         ("charge=1 spin=2", (1, 1)),
+        ("1 2 H2", (1, 1)),
+        ("CSD_code = ABCDEF | q = 1 | S = 1/2 | MND = 1", (1, 1)),
+        ("q=0 m=3", (0, 2)),
+        ("chg=-1 mul=2", (-1, 1)),
+        ("net_charge=1.0 spin=0.5", (1, 1)),
+        ("--chrg 1 --uhf 1", (1, 1)),
+        ('{"charge": 1, "mult": 2}', (1, 1)),
+        ("charge and multiplicity: 0 3", (0, 2)),
+        ("charge is 1-", (-1, 1)),
+        ("# charge 1", (1, 1)),
+        ("triplet H2", (0, 2)),
+        ("multiplicity=triplet", (0, 2)),
+        ("S = 1", (0, 2)),
+        ("2S+1=3", (0, 2)),
+        ("2 unpaired electrons", (0, 2)),
+        ("H2+ at rest", (1, 1)),
+        ("H₂⁻", (-1, 1)),
+        ("Stoichiometry = H2(1+)", (1, 1)),
+        # None of these states anything.
+        ("H2 - conformer H2-2 of the H3+ set", (0, 0)),
+        ("UHF -1.13, UHF 6-31G, <S^2>=0.75, S=31.2 cal/mol/K", (0, 0)),
+        ("Mulliken charge 0.33, max_charge=0.4, charge density test", (0, 0)),
+        ("1 1 step", (0, 0)),
+        ("neutral, at the cation's geometry", (0, 0)),
+        ("q=0.35 along the mode; force field=94", (0, 0)),
     ],
 )
 def test_charge_and_spin_in_the_comment(comment, state):
@@ -166,7 +214,43 @@ def test_charge_and_spin_in_the_comment(comment, state):
     assert (molecule.charge, molecule.spin) == state
 
 
-@pytest.mark.parametrize("label", ["@He", "@he", "Gh(He)", "ghost-He", "X-He", "He-Bq", "He:"])
+@pytest.mark.parametrize(
+    ("comment", "name"),
+    [
+        ("hydrogen cation", "charge"),
+        ("q = 1", "charge"),
+        ("1 2 -0.6026", "charge"),
+        ("charge=1 total_charge=0", "charge"),
+        ("charge=one", "charge"),
+        ("singlet-triplet gap", "spin"),
+        ("b 3Sigma_u", "spin"),
+        ("high-spin", "spin"),
+    ],
+)
+def test_a_hint_must_be_settled_by_the_user(comment, name):
+    text = f"2\n{comment}\n{ATOMS}"
+    with pytest.raises(InputError, match=f"line 2.* Give the {name} with --{name}"):
+        load_molecule(text)
+    assert getattr(load_molecule(text, **{name: 0}), name) == 0
+
+
+def test_a_stated_spin_outlives_a_charge_that_the_file_leaves_open():
+    assert load_molecule("2\ntriplet anion\nN 0 0 0\nO 0 0 1.26", charge=-1).spin == 2
+
+
+def test_a_long_trajectory_is_only_counted(saved, monkeypatch):
+    path = saved("".join(f"2\nstep {n}\nH 0 0 0\nH 0 0 {n}\n" for n in range(1, 5001)))
+    looked_at, fields = [], Row.fields.fget
+    monkeypatch.setattr(Row, "fields", property(lambda row: looked_at.append(row) or fields(row)))
+    with pytest.raises(InputError, match="5000 frames"):
+        load_molecule(path)
+    assert load_molecule(path, "bohr", frame=-1).positions[1, 2] == 5000
+    assert len(looked_at) < 100
+
+
+@pytest.mark.parametrize(
+    "label", ["@He", "@he", "Gh(He)", "ghost-He", "X-He", "He-Bq", "He:", "XHe"]
+)
 def test_a_ghost_has_no_nucleus(label):
     molecule = load_molecule(f"He 0 0 0; {label} 0 0 1")
     assert (molecule.symbols, molecule.electrons) == (("He", "@He"), 2)

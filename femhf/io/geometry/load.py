@@ -2,35 +2,22 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
 
 import numpy as np
 
 from femhf.errors import InputError
-from femhf.io.geometry.formats import from_ase, read_molfile, read_pdb, read_turbomole
-from femhf.io.geometry.gaussian_input import read_gaussian_input
-from femhf.io.geometry.xyz import read_xyz
+from femhf.io.geometry.ase_atoms import from_ase
+from femhf.io.geometry.recognise import read_geometry
 from femhf.io.textfile import clean_text, read_text
 from femhf.molecule.checks import check_electrons, check_positions, unit_warnings
-from femhf.molecule.elements import ATOMIC_NUMBERS
 from femhf.molecule.geometry import Atom, Geometry, pick_frame
 from femhf.molecule.molecule import Molecule
 from femhf.molecule.names import read_name, unknown_name
-from femhf.molecule.units import LENGTH_IN_BOHR, length_unit
+from femhf.molecule.units import STATED_LENGTH_IN_BOHR, length_unit
 
-_Reader = Callable[[str, int | None], Geometry]
-
-# A format is known by a line of its content, because files get renamed; else by its suffix.
-_FORMATS: tuple[tuple[_Reader, str, tuple[str, ...]], ...] = (
-    (read_turbomole, r"[ \t]*\$coord", (".coord", ".tmol")),
-    (read_molfile, r"[ \d]{6}.*V[23]000 *$|M  END", (".mol", ".sdf", ".sd")),
-    (read_pdb, r"(ATOM  |HETATM)[ \d]{4}\d ", (".pdb", ".ent")),
-    (read_gaussian_input, r"[ \t]*#.*\n(.+\n)* *\n(.+\n)+ *\n *[+-]?\d+[ ,]+\d", (".gjf", ".com")),
-)
-_FOREIGN = (".cif", ".cml", ".cube", ".fchk", ".gen", ".gro", ".json", ".log", ".mol2", ".out")
-_SUPPORTED = "This format is not read: convert it to XYZ, MOL, SDF, PDB, Gaussian or Turbomole"
 _DOUBLET = "the number of electrons is odd, so a doublet is assumed (--spin 1)"
 
 
@@ -41,7 +28,7 @@ def load_molecule(
     spin: int | None = None,
     frame: int | None = None,
 ) -> Molecule:
-    """A path, element, ion, built-in name, inline geometry, `ase.Atoms` or `Molecule`.
+    """A path, element, ion, built-in name, inline geometry, `ase.Atoms`, QCSchema or `Molecule`.
 
     `unit` applies where the source has none of its own. `charge` and `spin` (unpaired electrons)
     override the source's. `frame` counts from 1, or from -1 at the end.
@@ -52,26 +39,34 @@ def load_molecule(
         pick_frame(1, frame)
         if named.spin and spin is None and not charge:
             named.notes.append(f"{system} is taken in its ground state, with --spin {named.spin}")
+        if charge not in (None, named.charge or 0):
+            named.spin = None
         return _molecule(named, unit, charge, spin, check_unit=False)
     if isinstance(system, os.PathLike) or (isinstance(system, str) and _is_path(system)):
         path = Path(os.path.expanduser(system))
         text = read_text(path)
         try:
-            return _molecule(_read(text, path.suffix.lower(), frame), unit, charge, spin)
+            geometry = read_geometry(text, path.suffix.lower(), frame)
+            geometry.notes += _side_files(path, charge, spin)
+            return _molecule(geometry, unit, charge, spin)
         except InputError as error:
-            foreign = f". {_SUPPORTED}" if path.suffix.lower() in _FOREIGN else ""
-            raise InputError(f"{path}: {error}{foreign}") from error
+            raise InputError(f"{path}: {error}") from error
     if isinstance(system, str):
         if not re.search(r"[\s,;]", system.strip()):
             raise unknown_name(system)
-        return _molecule(_read(clean_text(system), "", frame), unit, charge, spin)
+        return _molecule(read_geometry(clean_text(system), "", frame), unit, charge, spin)
     pick_frame(1, frame)
     if isinstance(system, Molecule):
         return _molecule(_from_molecule(system), "bohr", charge, spin, check_unit=False)
     if hasattr(system, "get_chemical_symbols"):
         return _molecule(from_ase(system), "angstrom", charge, spin)
+    if isinstance(system, Mapping):
+        from femhf.io.geometry.qcschema import from_qcschema
+
+        return _molecule(from_qcschema(system), unit, charge, spin)
     raise InputError(
-        f"a system is a path, a name, inline text or an ase.Atoms, not {type(system).__name__}"
+        "a system is a path, a name, inline text, an ase.Atoms or a QCSchema dict, not "
+        + type(system).__name__
     )
 
 
@@ -96,22 +91,24 @@ def _named(text: str, charge: int | None) -> Geometry | None:
 
 def _is_path(text: str) -> bool:
     """Whether it is a file, or was meant to be one."""
-    one_line = "\n" not in text
+    one_line = "\n" not in text and not text.lstrip().startswith("{")
     return os.path.exists(text) or (one_line and bool(re.search(r"[/\\]|\.[A-Za-z]{2}\w*$", text)))
 
 
-def _read(text: str, suffix: str, frame: int | None) -> Geometry:
-    for reader, marker, _ in _FORMATS:
-        # An XYZ file may have any comment, so its own suffix settles the matter.
-        if suffix != ".xyz" and re.search(f"(?im)^(?:{marker})", text[:20_000]):
-            return reader(text, frame)
-    return next((reader for reader, _, names in _FORMATS if suffix in names), read_xyz)(text, frame)
+def _side_files(path: Path, charge: int | None, spin: int | None) -> list[str]:
+    """xtb and the benchmark sets made for it keep the charge and spin beside the geometry."""
+    return [
+        f"{name} lies beside the file and was not read; give --{option} if it applies"
+        for name, option, given in ((".CHRG", "charge", charge), (".UHF", "spin", spin))
+        if given is None and os.path.isfile(path.with_name(name))
+    ]
 
 
 def _from_molecule(molecule: Molecule) -> Geometry:
     nuclei = enumerate(zip(molecule.symbols, molecule.positions, strict=True), start=1)
     atoms = [Atom(symbol, position, f"atom {i}") for i, (symbol, position) in nuclei]
-    return Geometry(atoms, "bohr", molecule.charge, molecule.spin, list(molecule.warnings))
+    notes = list(molecule.warnings)
+    return Geometry(atoms, "bohr", molecule.charge, molecule.spin, notes, molecule.broken_symmetry)
 
 
 def _molecule(
@@ -119,32 +116,48 @@ def _molecule(
 ) -> Molecule:
     if not geometry.atoms:
         raise InputError("no atoms found")
-    notes = list(geometry.notes)
-    symbols = tuple(atom.symbol for atom in geometry.atoms)
-    numbers = tuple(ATOMIC_NUMBERS.get(symbol, 0) for symbol in symbols)
+    notes, numbers = list(geometry.notes), geometry.numbers
     with np.errstate(over="ignore"):
         positions = np.array([atom.position for atom in geometry.atoms], dtype=float)
-        positions *= LENGTH_IN_BOHR[geometry.unit or unit]
+        positions *= STATED_LENGTH_IN_BOHR[geometry.unit or unit]
     check_positions(geometry.atoms, positions)
     if check_unit:
         doubts = unit_warnings(numbers, positions, geometry.unit or unit)
+        if why := geometry.unsettled.get("unit"):
+            if doubts:
+                raise InputError(f"state the unit in the file: {why}, and {doubts[0]}")
+            notes.append(f"the coordinates were read as {geometry.unit or unit}: {why}")
         # The option cannot overrule a source that has its own unit.
         notes += [re.sub(r" \(--unit \w+\)", "", d) for d in doubts] if geometry.unit else doubts
         if (geometry.unit, unit) == ("angstrom", "bohr"):
             notes.append("the source states that it is in ångström, so --unit bohr was not used")
+    if spin is not None or charge not in (None, geometry.charge):
+        notes = [note for note in notes if note != _DOUBLET]
+    charge, spin = _state(geometry, charge, spin, notes)
+    check_electrons(numbers, charge, spin)
+    symbols = tuple(atom.symbol for atom in geometry.atoms)
+    # Opposed spins belong to the source's own state.
+    opposed = geometry.broken_symmetry and spin == (geometry.spin or spin % 2)
+    return Molecule(symbols, numbers, positions, charge, spin, tuple(notes), opposed)
 
+
+def _state(
+    geometry: Geometry, charge: int | None, spin: int | None, notes: list[str]
+) -> tuple[int, int]:
+    """The charge and spin: as given, else as the source states them, else the lowest."""
+    for name, given in (("charge", charge), ("spin", spin)):
+        if given is None and name in geometry.unsettled:
+            raise InputError(f"{geometry.unsettled[name]}. Give the {name} with --{name}")
     stated_charge = geometry.charge or 0
     if charge is None:
         charge = stated_charge
     elif charge != stated_charge and geometry.charge:
         notes.append(f"the source states charge {stated_charge:+d}; {charge} was used, as asked")
-    if spin is not None or charge != stated_charge:
-        notes = [note for note in notes if note != _DOUBLET]
+    if spin is None and geometry.spin is not None:
+        # A spin that was stated without a charge holds for any charge that it fits.
+        fits = geometry.charge is None and geometry.allows(geometry.spin, charge)
+        spin = geometry.spin if charge == stated_charge or fits else None
     if spin is None:
-        if geometry.spin is not None and charge == stated_charge:
-            spin = geometry.spin
-        else:
-            spin = (sum(numbers) - charge) % 2
-            notes += [_DOUBLET] * spin
-    check_electrons(numbers, charge, spin)
-    return Molecule(symbols, numbers, positions, charge, spin, tuple(notes))
+        spin = (sum(geometry.numbers) - charge) % 2
+        notes += [_DOUBLET] * spin
+    return charge, spin

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from femhf.errors import InputError
 from femhf.io.textfile import parse_number
-from femhf.molecule.elements import ATOMIC_NUMBERS
-from femhf.molecule.geometry import Atom, Geometry, require_symbol, symbol_of
+from femhf.molecule.elements import ATOMIC_NUMBERS, MASSES
+from femhf.molecule.geometry import Atom, Geometry, pick_frame, require_symbol, symbol_of
 
 COMMENT = re.compile(r"[#!].*")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,9}")
@@ -31,11 +31,28 @@ class Row(NamedTuple):
         return narrow if len(wide) == 1 or len(narrow) == 4 else wide
 
 
+def numbered_rows(text: str, first: int = 1) -> list[Row]:
+    return [Row(f"line {number}", line) for number, line in enumerate(text.split("\n"), first)]
+
+
+def pick_record(text: str, separator: str, content: str, frame: int | None) -> list[Row]:
+    """One of the records between `separator` lines that hold `content`. Both are patterns."""
+    cuts = [match.end() for match in re.finditer(f"(?i)\n{separator}", text)]
+    spans = zip([0, *cuts], [*cuts, len(text)], strict=True)
+    pattern = re.compile(content, re.IGNORECASE)
+    filled = [(start, end) for start, end in spans if pattern.search(text, start, end)]
+    if not filled:
+        raise InputError("no atoms found")
+    start, end = filled[pick_frame(len(filled), frame)]
+    rows = numbered_rows(text[start:end], 1 + text.count("\n", 0, start))
+    return rows[bool(start) : -1 if end in cuts else None]
+
+
 def is_integer(field: str) -> bool:
     return _INTEGER.fullmatch(field) is not None
 
 
-def _number(field: str) -> float | None:
+def number_or_none(field: str) -> float | None:
     try:
         return parse_number(field.replace(",", "."))
     except ValueError:
@@ -45,7 +62,7 @@ def _number(field: str) -> float | None:
 def resembles_atom(row: Row) -> bool:
     """Whether a row is an atom, even a damaged one. Such a row is never skipped as prose."""
     fields = row.fields
-    numeric = [_number(field) is not None for field in fields[1:]]
+    numeric = [number_or_none(field) is not None for field in fields[1:]]
     if len(fields) >= 4 and (all(numeric[:3]) or (all(numeric[1:4]) and len(fields) > 4)):
         return True
     if len(fields) < 2 or symbol_of(fields[0]) is None:
@@ -81,7 +98,7 @@ def read_atoms(rows: list[Row], into: Geometry, columns: tuple[int, int] | None 
 
 
 def coordinate(field: str, place: str) -> float:
-    value = _number(field)
+    value = number_or_none(field)
     if value is None:
         raise InputError(f"{place}: the coordinate {field[:40]!r} is not a finite number")
     return value
@@ -99,21 +116,29 @@ def _find_columns(rows: list[Row], table: list[list[str]], notes: list[str]) -> 
         if len(table) > 1 and all(_is_from_log(fields, i) for i, fields in enumerate(table, 1)):
             notes.append("the first two columns were taken for a row number and an atomic number")
             return 1, len(table[0]) - 3
-        if all(_states_nuclear_charge(fields) for fields in table):
-            notes.append("the second column was taken for the nuclear charge")
+        if all(len(fields) == 5 and _describes_nucleus(fields) for fields in table):
+            notes.append("the second column was taken for the nuclear charge or mass")
             return 0, 2
     for row, fields in wide:
-        if _number(fields[4]) is None and resembles_atom(Row(row.place, " ".join(fields[4:]))):
+        if number_or_none(fields[4]) is None and resembles_atom(
+            Row(row.place, " ".join(fields[4:]))
+        ):
             raise InputError(f"{row.place}: put each atom on its own line, or ';' between atoms")
     # A number split in two, or a column of flags before x, would shift the coordinates.
-    numeric = [(row, fields) for row, fields in wide if _number(fields[4]) is not None]
+    numeric = [(row, fields) for row, fields in wide if number_or_none(fields[4]) is not None]
     if numeric and (
-        len({len(fields) for fields in table}) > 1 or all(is_integer(f[1]) for f in table)
+        len({len(fields) for fields in table}) > 1
+        or all(is_integer(fields[1]) for fields in table)
+        or all(map(_describes_nucleus, table))
+        or all(len(fields) > 6 and all(map(is_integer, fields[2:7:2])) for fields in table)
     ):
         raise InputError(
             f"{numeric[0][0].place}: more than three numbers follow the element, and it is not "
             "clear which are x, y and z. Keep only those three"
         )
+    for row, fields in numeric:
+        if symbol_of(fields[0]) == "@X" and number_or_none(fields[4]):
+            raise InputError(f"{row.place}: this looks like a point charge, which femhf lacks")
     notes.append(f"columns after x, y and z were ignored, from {wide[0][0].place} on")
     return 0, 1
 
@@ -125,8 +150,10 @@ def _is_from_log(fields: list[str], number: int) -> bool:
     return counted and symbol_of(head[1]) is not None and not any(map(is_integer, (x, y, z)))
 
 
-def _states_nuclear_charge(fields: list[str]) -> bool:
-    """GAMESS and its relatives write "O 8.0 x y z"."""
-    return len(fields) == 5 and _number(fields[1]) == ATOMIC_NUMBERS.get(
-        symbol_of(fields[0]) or "", -1
-    )
+def _describes_nucleus(fields: list[str]) -> bool:
+    """GAMESS and its relatives write "O 8.0 x y z", and others "O 15.999 x y z"."""
+    number, value = ATOMIC_NUMBERS.get(symbol_of(fields[0]) or ""), number_or_none(fields[1])
+    if number is None or value is None:
+        return False
+    # Isotopes and their averages differ by a percent or two; hydrogen's is near a bond length.
+    return value == number or abs(value / MASSES[number] - 1) < (0.02 if number > 1 else 3e-4)

@@ -1,103 +1,96 @@
-"""XYZ and extended XYZ files, bare lists of atoms, and inline text."""
+"""XYZ files, bare lists of atoms, and inline text."""
 
 import re
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from femhf.errors import InputError
-from femhf.io.geometry.rows import (
-    COMMENT,
-    Row,
-    coordinate,
-    is_atom,
-    is_integer,
-    read_atoms,
-    resembles_atom,
-)
+from femhf.io.geometry.comments import CHARGE_LINE, read_comments
+from femhf.io.geometry.extended_xyz import declared_columns, plain_comment, read_columns
+from femhf.io.geometry.rows import COMMENT, Row, is_atom, numbered_rows, read_atoms, resembles_atom
 from femhf.molecule.elements import ATOMIC_NUMBERS
-from femhf.molecule.geometry import Geometry, check_size, periodic_error, pick_frame
-from femhf.molecule.units import length_unit
+from femhf.molecule.geometry import MAX_ATOMS, Geometry, check_size, pick_frame
+from femhf.molecule.units import spelled_unit
 
-_KEY_VALUE = re.compile(r"""\b(\w+)\s*=\s*(?:"+([^"]*)"|'([^']*)'|\[(.*?)\]|([^\s,;]+))""")
-# "0 1" as in Psi4 and Gaussian, or "* xyz 0 1" as in ORCA.
-_CHARGE_LINE = re.compile(r"\s*(?:\*\s*xyz\s+)?([+-]?[0-9])[\s,]+([1-9])\s*", re.IGNORECASE)
-_UNIT_LINE = re.compile(r"\s*units?[\s=:]+(\S+)\s*", re.IGNORECASE)
-_COUNT_LINE = re.compile(r"""[\s"]*([0-9]{1,9})(?:\s+atoms?)?[\s",;]*(?:[#!].*)?""", re.IGNORECASE)
-_WORDED_STATE = re.compile(
-    r"(?<!nuclear )\b(charge|multiplicity)[\s:]+([+-]?[0-9]{1,2})(?![\w+-]|[.,]\d)", re.IGNORECASE
-)
-# Not a bare "bohr", for a comment such as "H2 at 1.4 bohr" often stands above ångströms.
-_WORDED_BOHR = re.compile(
-    r"\b(coordinates|geometry|positions)\W+((in|units?)\W+)?(bohrs?|a\.?u)\b|^\s*!.*\bbohrs\b",
+# QCElemental and TeraChem put the unit behind the count.
+_COUNT_LINE = re.compile(
+    r"""[\s"]*+([0-9]{1,9})(?:\s+atoms?)?(?:\s+(au|a\.u\.|bohrs?|ang|angstroms?|nm|pm))?"""
+    r"""[\s",;]*(?:[#!].*)?""",
     re.IGNORECASE,
 )
-_MULTIPLICITY_KEYS = ("multiplicity", "mult", "spin_multiplicity", "molecular_multiplicity")
+# The syntax of an input file, whose program may have its own unit or generate further atoms.
+_INSTRUCTION = (
+    r"(?i)\s*([$%&][a-z]|\*{1,3}[a-z]+\s*$|.*[{}]\s*$|end\s+(geom|coord|atom|mol)"
+    r"|(symmetry|point.?group)[\s=:,]+(?!c1|no|off|false|1\b)\w+\s*$"
+    r"|(e?field|electric.?field|ecp|pseudo\w*|cosmo|pcm|periodic|pbc|vec[123]|tv)\b[^a-z]*$)"
+    r"|.*\b(symmetry.unique|unique atoms|asymmetric unit|fractional|direct\s*$)"
+)
 
 
 class _Frame(NamedTuple):
-    header: list[Row]  # the comment line, or whatever stands above a bare list
+    comment: list[Row]  # the line under the count, if there is one
     atoms: list[Row]
+    prose: list[Row]  # whatever else stands above or below the atoms
+    unit: str | None = None
+
+
+def starts_like_xyz(text: str) -> bool:
+    """Whether a count, any comment and an atom open the text, or it holds only atoms."""
+    if re.fullmatch(r"(\s*+@?[A-Z][a-z]?( ++[-+.\de]++){3} *+([;\n]|$))++\s*", text):
+        return True
+    count, _, *below = [*text[:20_000].lstrip().split("\n"), "", ""]
+    first = next((line for line in below if line.strip()), "")
+    return bool(_COUNT_LINE.fullmatch(count)) and is_atom(Row("", first)) and "V2000" not in first
 
 
 def read_xyz(text: str, frame: int | None) -> Geometry:
-    rows = _rows(text)
-    geometry = Geometry()
+    rows = _split_at_semicolons(_frame_rows(text, frame))
     start = next((i for i, row in enumerate(rows) if _count(row) is not None or _opens(row)), None)
     if start is None:
         raise InputError("no atoms found; expected lines such as 'H 0 0 0.74'")
-    if _count(rows[start]) is None:
-        frames = [_bare_frame(rows, start, geometry.notes)]
-    else:
-        _note_ignored(rows[:start], geometry.notes)
-        frames = _counted_frames(rows, start, geometry.notes)
-    header, atoms = frames[pick_frame(len(frames), frame)]
+    bare = _count(rows[start]) is None
+    comment, atoms, prose, unit = (_bare_frame if bare else _counted_frame)(rows, start)
+    _refuse_instructions(prose)
     check_size(len(atoms))
-    columns = next(filter(None, map(_declared_columns, header)), None)
-    read_atoms(atoms, geometry, columns)
-    for row in header:
-        _read_initial_values(row, atoms, geometry)
-        _read_header(row, geometry)
+    geometry = Geometry(unit=unit)
+    columns = next(filter(None, map(declared_columns, comment + prose)), None)
+    read_atoms(atoms, geometry, columns or _headed_columns(rows[:start] + comment, atoms))
+    silent = read_comments([plain_comment(row) for row in comment + prose], geometry)
+    for row in comment + prose:
+        read_columns(row, atoms, geometry)
+    ignored = [row for row in prose if row in silent and not _is_blank(row)]
+    if ignored:
+        first, more = ignored[0], f", and {len(ignored) - 1} more" * (len(ignored) > 1)
+        geometry.notes.append(
+            f"text was ignored at {first.place} ({first.text.strip()[:40]!r}){more}"
+        )
     return geometry
 
 
-def read_stated(values: Mapping[str, object], place: str, into: Geometry) -> None:
-    """Take the charge and spin from the keys of a comment line, or of `Atoms.info`."""
-
-    def first(*keys: str) -> int | None:
-        key = next((key for key in keys if key in values), None)
-        if key is None:
-            return None
-        whole = re.sub(r"\.0*$", "", str(values[key]))
-        if not is_integer(whole):
-            raise InputError(f"{place}: {key}={values[key]} is not a whole number")
-        return int(whole)
-
-    if (charge := first("charge", "total_charge", "molecular_charge")) is not None:
-        into.charge = charge
-    if (multiplicity := first(*_MULTIPLICITY_KEYS)) is not None:
-        into.spin = multiplicity - 1
-    elif (spin := first("spin", "uhf")) is not None:
-        # Some programs mean 2S by "spin" and others 2S + 1. Only one fits the electron count.
-        electrons = sum(ATOMIC_NUMBERS.get(atom.symbol, 0) for atom in into.atoms)
-        into.spin = spin - (electrons - (into.charge or 0) - spin) % 2 if spin else 0
+def _frame_rows(text: str, frame: int | None) -> list[Row]:
+    """What stands above the first count, and the chosen frame. The others are only counted."""
+    lines = text.split("\n")
+    starts: list[int] = []
+    for index, match in enumerate(map(_COUNT_LINE.fullmatch, lines)):
+        # Right under a count a bare number is a comment, such as the step of a trajectory.
+        if match and (not starts or any(map(str.strip, lines[starts[-1] + 1 : index]))):
+            starts.append(index)
+    above = numbered_rows("\n".join(lines[: starts[0]][: 20 * MAX_ATOMS])) if starts else []
+    if len(starts) < 2 or any(map(_opens, above)):
+        starts, above = [0], []
+    chosen = pick_frame(len(starts), frame)
+    start, end = [*starts, len(lines)][chosen : chosen + 2]
+    if end - start > 20 * MAX_ATOMS:  # too long to be looked at closely
+        count = _COUNT_LINE.fullmatch(lines[start])
+        check_size(int(count[1]) if count else sum("." in line for line in lines[start:end]))
+    return above + numbered_rows("\n".join(lines[start:end]), start + 1)
 
 
-def read_totals(totals: Mapping[str, float], into: Geometry) -> None:
-    """Take the "charge" and "spin" from the sums of ASE's initial values per atom."""
-    for name, total in totals.items():
-        if abs(total - round(total)) > 0.05:
-            into.notes.append(f"the atoms' initial {name} sums to {total:g} and was ignored")
-        elif round(total):
-            setattr(into, name, abs(round(total)) if name == "spin" else round(total))
-
-
-def _rows(text: str) -> list[Row]:
+def _split_at_semicolons(lines: list[Row]) -> list[Row]:
+    """Semicolons part atoms in inline text, and cells in a spreadsheet's export."""
     rows: list[Row] = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        place = f"line {number}"
+    for place, line in lines:
         pieces = COMMENT.sub("", line).split(";")
-        # Semicolons part atoms in inline text, and cells in a spreadsheet's export.
-        under_count = number > 1 and _count(rows[-1]) is not None
+        under_count = bool(rows) and _count(rows[-1]) is not None
         if len(pieces) > 1 and not under_count and any(is_atom(Row(place, p)) for p in pieces):
             rows += [Row(f"{place}, entry {i}", piece) for i, piece in enumerate(pieces, start=1)]
         else:
@@ -112,127 +105,75 @@ def _count(row: Row) -> int | None:
 
 def _opens(row: Row) -> bool:
     """Whether the list of atoms starts here."""
-    return resembles_atom(row) and not _CHARGE_LINE.fullmatch(row.text)
+    return resembles_atom(row) and not (len(row.fields) == 2 and re.match(CHARGE_LINE, row.text))
 
 
 def _is_blank(row: Row) -> bool:
     return row.text.lstrip(' \t,;|"')[:1] in ("", "#", "!")
 
 
-def _bare_frame(rows: list[Row], start: int, notes: list[str]) -> _Frame:
+def _bare_frame(rows: list[Row], start: int) -> _Frame:
     """Atoms without a count: every row from the first that resembles an atom to the last."""
     # A file that was cut short may end in a bare symbol.
-    end = 1 + max(
-        i for i, row in enumerate(rows) if resembles_atom(row) or row.text.strip() in ATOMIC_NUMBERS
-    )
-    header = rows[:start]
-    understood = (_CHARGE_LINE, _UNIT_LINE)
-    prose = [row for row in header if not any(line.fullmatch(row.text) for line in understood)]
-    _note_ignored(prose + rows[end:], notes)
-    units = [row for row in rows[end:] if _UNIT_LINE.fullmatch(row.text)]
-    return _Frame(header + units, [row for row in rows[start:end] if not _is_blank(row)])
+    end = 1 + max(i for i, r in enumerate(rows) if _opens(r) or r.text.strip() in ATOMIC_NUMBERS)
+    atoms = [row for row in rows[start:end] if not _is_blank(row)]
+    return _Frame([], atoms, rows[:start] + rows[end:])
 
 
-def _counted_frames(rows: list[Row], start: int, notes: list[str]) -> list[_Frame]:
-    filled = [row for row in rows[start:] if not _is_blank(row) or "=" in row.text]
-    starts = [0]
-    for index, row in enumerate(filled):
-        # Right under a count a bare number is a comment, such as the step of a trajectory.
-        if index > starts[-1] + 1 and _count(row) is not None:
-            starts.append(index)
-    spans = zip(starts, [*starts[1:], len(filled)], strict=True)
-    return [_counted_frame(filled[begin], filled[begin + 1 : end], notes) for begin, end in spans]
-
-
-def _counted_frame(counter: Row, body: list[Row], notes: list[str]) -> _Frame:
-    count = _count(counter) or 0
+def _counted_frame(rows: list[Row], start: int) -> _Frame:
+    counter, *body = rows[start:]
+    match = _COUNT_LINE.fullmatch(counter.text)
+    assert match is not None
+    count, comment, prose = int(match[1]), body[:1], rows[:start]
     check_size(count)
-    next_line = f"line {int(counter.place.split()[1].rstrip(',')) + 1}"
-    header: list[Row] = []
-    if body and body[0].place == next_line:  # else the comment line is blank
-        if not is_atom(body[0]) or _has_columns_of_numbers(body[0], body[1:]):
-            header, body = body[:1], body[1:]
-        elif sum(map(resembles_atom, body)) == count + 1:
-            raise InputError(
-                f"{counter.place} counts {count} atoms, and {next_line} is either a comment or "
-                "one atom more. Correct the count, or put a blank or worded comment under it"
-            )
-    while body and not _opens(body[0]) and len(body) > count:
-        header, body = [*header, body[0]], body[1:]
-        _note_ignored(header[-1:], notes)
+    if not comment or not is_atom(comment[0]) or _has_columns_of_numbers(comment[0], body[1:]):
+        body = body[1:]
+    elif sum(map(resembles_atom, body)) == count + 1:
+        raise InputError(
+            f"{counter.place} counts {count} atoms, and {comment[0].place} is either a comment or "
+            "one atom more. Correct the count, or put a blank or worded comment under it"
+        )
+    else:
+        comment = []
+    prose += [row for row in body if _is_blank(row)]
     body = [row for row in body if not _is_blank(row)]
+    while len(body) > count and not _opens(body[0]):
+        prose.append(body.pop(0))
     atoms, rest = body[:count], body[count:]
-    if count == 0 or len(atoms) < count or any(map(resembles_atom, rest)):
-        found = sum(map(resembles_atom, body))
+    if comment and re.match(r"\s*gdb\W+\d+\s", comment[0].text):
+        # QM9 adds the frequencies, which are no atom, and then SMILES and InChI.
+        rest = [row for row in rest if is_atom(row) and row.fields[0].isalpha()]
+    if count == 0 or len(atoms) < count or any(map(_opens, rest)):
+        found = sum(map(_opens, body))
         raise InputError(f"{counter.place} counts {count} atoms, but {found} follow")
-    _note_ignored(rest, notes)
-    return _Frame(header, atoms)
+    return _Frame(comment, atoms, prose + rest, spelled_unit(match[2] or ""))
 
 
-def _has_columns_of_numbers(comment: Row, atoms: list[Row]) -> bool:
+def _has_columns_of_numbers(comment: Row, below: list[Row]) -> bool:
     """A comment such as "1 0.5 -76.0 0.1" above atoms that are labelled by symbols."""
-    return comment.fields[0][0].isdigit() and bool(atoms) and atoms[0].text.lstrip()[0].isalpha()
+    first = next((row.text.lstrip() for row in below if not _is_blank(row)), "")
+    return comment.fields[0][0].isdigit() and first[:1].isalpha()
 
 
-def _note_ignored(rows: list[Row], notes: list[str]) -> None:
-    prose = [row for row in rows if not _is_blank(row)]
-    if prose:
-        more = f", and {len(prose) - 1} more" if len(prose) > 1 else ""
-        notes.append(f"text was ignored at {prose[0].place} ({prose[0].text.strip()[:40]!r}){more}")
+def _headed_columns(above: list[Row], atoms: list[Row]) -> tuple[int, int] | None:
+    """The columns of the label and of x, from a table's header such as "atom mass x y z"."""
+    widths = {len(atom.fields) for atom in atoms}
+    for row in above:
+        names = re.findall(r"[^\s,;|\"#]+", re.sub(r"\(.*?\)|\[.*?\]|/\S+", " ", row.text.lower()))
+        if widths == {len(names)} != {4} and " x y z " in f" {' '.join(names)} ":
+            labels = [i for i, cell in enumerate(atoms[0].fields) if cell[0].isalpha()]
+            named = [i for i in labels if names[i] in ("element", "symbol", "species")]
+            if labels:
+                return (named or labels)[0], names.index("y") - 1
+    return None
 
 
-def _keys(row: Row) -> dict[str, str]:
-    return {key.lower(): "".join(value) for key, *value in _KEY_VALUE.findall(row.text)}
-
-
-def _properties(row: Row) -> dict[str, range]:
-    """The columns of each name, from extended XYZ's name:type:width triples."""
-    parts = _keys(row).get("properties", "").lower().split(":")
-    columns, first = {}, 0
-    for name, width in zip(parts[::3], parts[2::3], strict=False):
-        columns[name] = range(first, first + (int(width) if is_integer(width) else 1))
-        first = columns[name].stop
-    return columns
-
-
-def _declared_columns(row: Row) -> tuple[int, int] | None:
-    """The columns of the label and of x."""
-    if not (columns := _properties(row)):
-        return None
-    label = columns.get("species", columns.get("z"))
-    if label is None or "pos" not in columns:
-        raise InputError(f"{row.place}: Properties must name the columns 'species' and 'pos'")
-    return label.start, columns["pos"].start
-
-
-def _read_initial_values(row: Row, atoms: list[Row], into: Geometry) -> None:
-    totals = {}
-    for name, key in (("charge", "initial_charges"), ("spin", "initial_magmoms")):
-        if len(span := _properties(row).get(key, range(0))) == 1:
-            cells = (("".join(atom.fields[span.start : span.stop]), atom.place) for atom in atoms)
-            totals[name] = sum(coordinate(*cell) for cell in cells)
-    read_totals(totals, into)
-
-
-def _read_header(row: Row, into: Geometry) -> None:
-    keys = _keys(row)
-    # In extended XYZ a lattice is periodic unless pbc says otherwise.
-    if re.search("[t1]", keys.get("pbc", "T" if "lattice" in keys else "F"), re.IGNORECASE):
-        raise periodic_error(row.place, 'set pbc="F F F"')
-    worded = {key.lower(): value for key, value in _WORDED_STATE.findall(row.text)}
-    into.notes += [f"{row.place} was read as stating {key} {n}" for key, n in worded.items()]
-    read_stated(worded | keys, row.place, into)
-    if match := _CHARGE_LINE.fullmatch(row.text):
-        into.charge, into.spin = int(match[1]), int(match[2]) - 1
-        into.notes.append(f"{row.place} was read as charge {match[1]}, multiplicity {match[2]}")
-    stated = _UNIT_LINE.fullmatch(row.text)
-    unit = (stated[1] if stated else keys.get("units", keys.get("unit", ""))).lower()
-    if unit in ("au", "a.u.", "bohr", "bohrs"):
-        into.unit = "bohr"
-    elif unit.startswith(("ang", "å")):
-        into.unit = "angstrom"
-    elif _WORDED_BOHR.search(row.text):
-        into.unit = "bohr"
-        into.notes.append(f"{row.place} was read as stating that the coordinates are in bohr")
-    elif stated or unit in ("nm", "pm"):
-        into.unit = length_unit(unit)
+def _refuse_instructions(prose: list[Row]) -> None:
+    prose = [row for row in prose if not _is_blank(row)]
+    closed = [row for row in prose[1:] if row.text.strip().lower() == "end"]
+    for row in [row for row in prose if re.match(_INSTRUCTION, row.text[:200])] + closed:
+        raise InputError(
+            f"{row.place}: {row.text.strip()[:40]!r} is an instruction to a program whose input "
+            "femhf does not know, and it may change the atoms, their unit or their state. Keep "
+            "only the atoms, and give --unit, --charge and --spin"
+        )

@@ -1,0 +1,1 @@
+"""The molecule in the input files of other quantum-chemistry programs."""

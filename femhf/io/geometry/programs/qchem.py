@@ -1,0 +1,19 @@
+"""Q-Chem input: the `$molecule` section, in the unit that `$rem` gives."""
+
+from femhf.io.geometry.programs.deck import Deck, rows_of
+from femhf.io.geometry.programs.fragments import add_fragments
+from femhf.molecule.geometry import Geometry
+
+
+def read_qchem(text: str, frame: int | None) -> Geometry:
+    deck = Deck(text, r"!.*|\$comment(?s:.*?)\$end|\$molecule\s+read\s*\$end")
+    deck.keep_job(r"\s*@@@", r"\$molecule", frame)
+    if not deck.has(r"\$rem\b"):
+        deck.doubt_unit("there is no $rem section to say whether INPUT_BOHR is set")
+    for match in deck.take(r"\binput_bohr[\s=]+(\w+)"):
+        deck.set_unit("angstrom" if match[1].lower() in ("false", "0") else "bohr", "$rem")
+    block = deck.block(r"\$molecule\b([^$]*)\$end", None, "$molecule section with its $end")
+    add_fragments(rows_of(block, 1), deck)
+    deck.refuse(r"\$(occupied|swap_\w+|reorder_mo)", "picks a state; use --occupation")
+    deck.geometry.broken_symmetry = deck.has(r"\bscf_guess_mix[\s=]+(?!0|false)\w")
+    return deck.finish()
