@@ -1,80 +1,23 @@
 """What a study found, as plain data: all that the report needs, with nothing left to compute."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
-import pandas as pd
+from femhf.studies.figures import Figure
+from femhf.studies.tables import (
+    AS_GIVEN,
+    DIFFERENCE,
+    FAILED,
+    SIZE,
+    TEXT,
+    Cell,
+    Formatted,
+    Table,
+    or_failed,
+)
 
-
-class Measured(NamedTuple):
-    """A table cell whose digits follow its uncertainty."""
-
-    value: float
-    uncertainty: float | None
-
-
-class Formatted(NamedTuple):
-    """A table cell with a format of its own."""
-
-    value: float
-    style: str
-
-
-Cell = str | float | Measured | Formatted | None
-# A "level" is a horizontal line at y[0]; "hollow" marks published or left-out points,
-# and "crossed" unstable ones.
-Style = Literal["joined", "points", "hollow", "line", "dashed", "level", "thin", "crossed"]
-FAILED = "failed"  # in place of the value of a run that gave none
 UNSTABLE = "Unstable: a state with less symmetry lies lower"
-
-# Column formats, in Python's format language.
-TEXT, COUNT, AS_GIVEN = "s", ",d", ".14g"
-ENERGY, FINE_ENERGY, DIFFERENCE, SIZE = ".6f", ".11f", "+.1e", ".1e"
-
-
-@dataclass
-class Table:
-    name: str  # of its files
-    caption: str
-    columns: dict[str, str]  # heading → format
-    rows: Sequence[Sequence[Cell]] | pd.DataFrame  # a frame has its columns in the same order
-    label: str = ""  # a paper's own number, such as "Table 2"; otherwise the report numbers it
-
-    def __post_init__(self) -> None:
-        if isinstance(frame := self.rows, pd.DataFrame):
-            self.rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-
-
-@dataclass
-class Series:
-    label: str  # empty to stay out of the legend
-    x: Sequence[float | None]  # None breaks a line
-    y: Sequence[float | None]
-    style: Style = "joined"
-    colour: int | None = 0  # an index into the palette; None is grey
-
-
-@dataclass
-class Panel:
-    x_label: str
-    y_label: str
-    series: list[Series]
-    log: Literal["", "x", "y", "xy"] = ""
-    title: str = ""
-    x_names: Sequence[str] = ()  # for categories at x = 0, 1, …
-    y_range: tuple[float, float] | None = None
-    square: bool = False
-
-
-@dataclass
-class Figure:
-    name: str
-    caption: str
-    panels: list[Panel]
-    label: str = ""
-    telling: int = 0  # the report opens with the figure that ranks highest
 
 
 @dataclass
@@ -125,12 +68,6 @@ def difference(value: float | None, reference: float | None) -> float | None:
 
 def size(value: float | None) -> float | None:
     return None if value is None else abs(value)
-
-
-def or_failed(value: float | None, uncertainty: float | None = None) -> Cell:
-    if value is None:
-        return FAILED
-    return value if uncertainty is None else Measured(value, uncertainty)
 
 
 def comparison_table(

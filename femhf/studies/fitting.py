@@ -9,9 +9,11 @@ import numpy as np
 from femhf import analysis
 from femhf.analysis import Line
 from femhf.errors import InputError
-from femhf.studies.findings import FINE_ENERGY, SIZE, TEXT, Comparison, Measured, Series, Table
+from femhf.studies.figures import Series, fitted_curve
+from femhf.studies.findings import Comparison
 from femhf.studies.records import Records
 from femhf.studies.runs import Document
+from femhf.studies.tables import FINE_ENERGY, SIZE, TEXT, Measured, Table
 
 T = TypeVar("T")
 
@@ -85,23 +87,6 @@ class Fitting:
 
 def limit_of(found: Limit | None) -> tuple[float | None, float | None]:
     return (found.limit, found.uncertainty) if found else (None, None)
-
-
-def fitted_curve(
-    label: str, fit: Callable[[Any], Any], x: Sequence[float], colour: int, dashed: bool = False
-) -> Series:
-    dense = np.linspace(min(x), max(x), 80)
-    return Series(
-        label, dense.tolist(), fit(dense).tolist(), "dashed" if dashed else "line", colour
-    )
-
-
-def error_series(
-    label: str, values: Mapping[Any, float], limit: float, colour: int, hollow: bool = False
-) -> Series:
-    points = sorted((x, abs(value - limit)) for x, value in values.items())
-    x, y = [x for x, _ in points], [y for _, y in points]
-    return Series(label, x, y, "hollow" if hollow else "joined", colour)
 
 
 def cost_series(

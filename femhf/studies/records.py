@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
-from femhf.studies.findings import FAILED
 from femhf.studies.runs import Document, Run
+from femhf.studies.tables import FAILED
 
 if TYPE_CHECKING:
     from femhf.studies.fitting import Method

@@ -9,11 +9,12 @@ import pandas as pd
 
 from femhf.analysis import Minimum
 from femhf.molecule import units
-from femhf.studies.findings import TEXT, Cell, Measured, Panel, Series, Table
-from femhf.studies.fitting import ANHARMONIC, PARABOLA, Fitting, fitted_curve
+from femhf.studies.figures import Panel, Series, fitted_curve
+from femhf.studies.fitting import ANHARMONIC, PARABOLA, Fitting
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
+from femhf.studies.tables import TEXT, Cell, Measured, Table
 
 _FITS = (PARABOLA, ANHARMONIC)
 D0, F, F11, WAVENUMBER = "d₀ / Å", "F / (Ha/Å²)", "F₁₁ / (aJ/Å²)", "ω / cm⁻¹"

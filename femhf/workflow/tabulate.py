@@ -13,11 +13,12 @@ import pandas as pd
 from femhf.io.storage import write_text
 from femhf.report.captions import write_caption
 from femhf.report.items import write_item
-from femhf.studies.findings import FAILED, Findings, Formatted, Measured, Table, comparison_table
+from femhf.studies.findings import Findings, comparison_table
 from femhf.studies.published import citations
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
 from femhf.studies.study import Study as Study
+from femhf.studies.tables import FAILED, Formatted, Measured, Table
 from femhf.workflow.records import read_document, read_records, write_document
 
 

@@ -7,28 +7,15 @@ from typing import Any
 import pandas as pd
 
 from femhf.analysis import Fit
-from femhf.studies import fitting
 from femhf.studies.braun2014.scheme import REPRODUCED, XMAX, braun_run, printed
-from femhf.studies.findings import (
-    AS_GIVEN,
-    COUNT,
-    DIFFERENCE,
-    TEXT,
-    Cell,
-    Figure,
-    Findings,
-    Measured,
-    Panel,
-    Series,
-    Table,
-    difference,
-    or_failed,
-)
-from femhf.studies.fitting import LIMIT, POWER_LAW, Fitting, Limit, error_series, fitted_curve
+from femhf.studies.figures import Figure, Panel, Series, error_series, fitted_curve
+from femhf.studies.findings import Findings, difference
+from femhf.studies.fitting import LIMIT, POWER_LAW, Fitting, Limit, limit_of, methods_table
 from femhf.studies.published import Reference, cited, compare, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, canonical
 from femhf.studies.study import Study
+from femhf.studies.tables import AS_GIVEN, COUNT, DIFFERENCE, TEXT, Cell, Measured, Table, or_failed
 
 _LABELS = {"He": "Figure 2", "Be": "Figure 3"}
 _OWN_LIMIT = "The scheme’s one outer element is too coarse for the Poisson equation, at every h."
@@ -101,11 +88,10 @@ def analyse(study: Study, records: Records) -> Findings:
         a, a_error = (fit.a, fit.a_error) if fit else (None, None)
         findings.summary += [
             compare(f"{atom}: a of the fit / Ha", a, a_error, paper, reason=_why(paper, exact)),
-            compare(
-                f"{atom}: E for h → 0 / Ha", *fitting.limit_of(found), exact, reason=_OWN_LIMIT
-            ),
+            compare(f"{atom}: E for h → 0 / Ha", *limit_of(found), exact, reason=_OWN_LIMIT),
         ]
-    points = pd.concat({atom: records.frame(each) for atom, each in _sequences(study).items()})
+    frames = {atom: records.frame(each) for atom, each in _sequences(study).items()}
+    points = pd.concat(frames)[["n_dof", "shown"]].reset_index()
     caption = (
         "The fits a + b·h^c with their standard errors, beside the paper's a, Richardson's "
         "extrapolation of the finest three meshes, and the Hartree–Fock limit."
@@ -113,10 +99,8 @@ def analyse(study: Study, records: Records) -> Findings:
     columns = {"atom": TEXT, "h / bohr": ".5f", "N": COUNT, "E / Ha": ".7f"}
     findings.items += [
         Table("fits", caption, _FIT_COLUMNS, fit_rows, "Table 1"),
-        fitting.methods_table(limits),
-        Table(
-            "energies", "The points of the fits.", columns, points[["n_dof", "shown"]].reset_index()
-        ),
+        methods_table(limits),
+        Table("energies", "The points of the fits.", columns, points),
     ]
     return findings
 

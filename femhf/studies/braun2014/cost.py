@@ -4,33 +4,26 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from femhf.studies.braun2014.scheme import (
-    CRITERION,
-    UNEXPLAINED,
-    braun_run,
-    builtin,
-    printed,
-    printed_energy,
-)
-from femhf.studies.findings import (
+from femhf.studies.braun2014 import scheme
+from femhf.studies.braun2014.scheme import braun_run, builtin, printed, printed_energy
+from femhf.studies.figures import Figure, Panel
+from femhf.studies.findings import Findings
+from femhf.studies.fitting import COST, Fitting, cost_exponent, cost_series
+from femhf.studies.published import compare
+from femhf.studies.records import Records
+from femhf.studies.runs import Run
+from femhf.studies.study import Study
+from femhf.studies.tables import (
     AS_GIVEN,
     COUNT,
     DIFFERENCE,
     ENERGY,
     TEXT,
     Cell,
-    Figure,
-    Findings,
     Measured,
-    Panel,
     Table,
     or_failed,
 )
-from femhf.studies.fitting import COST, Fitting, cost_exponent, cost_series
-from femhf.studies.published import compare
-from femhf.studies.records import Records
-from femhf.studies.runs import Run
-from femhf.studies.study import Study
 
 _LABELS = {4: "Figure 6", 3: "Figure 7"}
 _COLUMNS = {
@@ -86,15 +79,15 @@ def fittings(study: Study) -> Iterator[Fitting]:
 
 def analyse(study: Study, records: Records) -> Findings:
     findings = Findings(
-        f"CH4 in the paper's scheme. {CRITERION} Each run was timed on one thread, with no other "
-        "job of the workflow running. The published times are from a machine of 2014."
+        f"CH4 in the paper's scheme. {scheme.CRITERION} Each run was timed on one thread, with "
+        "no other job of the workflow running. The published times are from a machine of 2014."
     )
     rows: list[list[Cell]] = []
     for (p, h), run in _meshes(study).items():
         paper = printed("table3", p=p, h=h)
         quantity = f"CH4, p = {p}, h = {h:g}: E / Ha"
         found = compare(
-            quantity, records.value(run), None, printed_energy(paper), reason=UNEXPLAINED
+            quantity, records.value(run), None, printed_energy(paper), reason=scheme.UNEXPLAINED
         )
         findings.summary.append(found)
         if found.verdict == "differs":

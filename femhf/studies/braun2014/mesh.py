@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from femhf.studies.braun2014.scheme import XMAX, braun_run, builtin
-from femhf.studies.findings import Figure, Findings, Panel, Series
+from femhf.studies.figures import Figure, Panel, Series
+from femhf.studies.findings import Findings
 from femhf.studies.geometry import as_molecule
 from femhf.studies.records import Records
 from femhf.studies.runs import Run

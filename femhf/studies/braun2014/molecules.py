@@ -3,30 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from femhf.studies.braun2014.scheme import (
-    CRITERION,
-    braun_run,
-    builtin,
-    nwchem_run,
-    printed,
-    printed_energy,
-)
-from femhf.studies.findings import (
-    AS_GIVEN,
-    COUNT,
-    DIFFERENCE,
-    ENERGY,
-    TEXT,
-    Cell,
-    Findings,
-    Table,
-    or_failed,
-)
+from femhf.studies.braun2014 import scheme
+from femhf.studies.braun2014.scheme import braun_run, builtin, nwchem_run, printed, printed_energy
+from femhf.studies.findings import Findings
 from femhf.studies.geometry import Stretch
 from femhf.studies.published import cited, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
+from femhf.studies.tables import AS_GIVEN, COUNT, DIFFERENCE, ENERGY, TEXT, Cell, Table, or_failed
 
 _COLUMNS = {
     "molecule": TEXT,
@@ -59,7 +44,7 @@ def runs(study: Study) -> Iterator[Run]:
 
 
 def analyse(study: Study, records: Records) -> Findings:
-    findings = Findings(f"The paper's scheme at p = {study['p']}. {CRITERION}")
+    findings = Findings(f"The paper's scheme at p = {study['p']}. {scheme.CRITERION}")
     rows: list[list[Cell]] = []
     for case in study["cases"]:
         name = case["system"]
@@ -77,19 +62,9 @@ def analyse(study: Study, records: Records) -> Findings:
             )
             findings.summary.append(found)
             sizes = records.value(run, "n_dof"), size["n_dof"] if size else None
-            energies = or_failed(found.value), found.reference, found.difference
+            energies = or_failed(found.value), found.reference, found.difference, found.verdict
             experiment = paper["energy_experiment"] if paper else None
-            rows.append(
-                [
-                    run.system.name,
-                    method,
-                    *sizes,
-                    *energies,
-                    found.verdict,
-                    experiment,
-                    found.source,
-                ]
-            )
+            rows.append([run.system.name, method, *sizes, *energies, experiment, found.source])
         if same_mesh:
             size_there = cited(same_mesh, "n_dof", 0)._replace(note="")
             size_here = records.value(elements, "n_dof")

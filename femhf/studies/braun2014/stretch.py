@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from femhf.studies import stretching
 from femhf.studies.braun2014.scheme import braun_run, builtin, nwchem_run, printed
-from femhf.studies.findings import Comparison, Figure, Findings, comparison_table
+from femhf.studies.figures import Figure
+from femhf.studies.findings import Comparison, Findings, comparison_table
 from femhf.studies.fitting import Fitting
 from femhf.studies.geometry import Stretch
 from femhf.studies.published import Reference, Row, cited, compare

@@ -1,16 +1,7 @@
 """Atomisation energies: the reactions that part each system into free atoms."""
 
 from femhf.molecule.units import HARTREE_IN_KJ_PER_MOL
-from femhf.studies.findings import (
-    TEXT,
-    Cell,
-    Comparison,
-    Findings,
-    Table,
-    comparison_table,
-    difference,
-    or_failed,
-)
+from femhf.studies.findings import Comparison, Findings, comparison_table, difference
 from femhf.studies.kinds import reactions
 from femhf.studies.published import compare, known_energy
 from femhf.studies.reactions.bases import Bases, Treatment
@@ -19,6 +10,7 @@ from femhf.studies.reactions.limits import Limits
 from femhf.studies.reactions.tables import scaled
 from femhf.studies.records import Records
 from femhf.studies.study import Study
+from femhf.studies.tables import TEXT, Cell, Table, or_failed
 
 runs = reactions.runs
 

@@ -6,7 +6,8 @@ from typing import Any
 from femhf.errors import InputError
 from femhf.options import DEFAULT_PRECISION
 from femhf.studies import stretching
-from femhf.studies.findings import Comparison, Figure, Findings
+from femhf.studies.figures import Figure
+from femhf.studies.findings import Comparison, Findings
 from femhf.studies.fitting import Fitting
 from femhf.studies.geometry import Stretch
 from femhf.studies.records import Records

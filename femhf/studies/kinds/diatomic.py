@@ -4,16 +4,9 @@ from collections.abc import Iterator
 
 from femhf.errors import InputError
 from femhf.reference.literature import table
+from femhf.studies import published
 from femhf.studies.findings import Comparison, Findings, comparison_table
-from femhf.studies.published import (
-    KASSEL_TOLERANCES,
-    Row,
-    cited,
-    compare,
-    compare_energy,
-    kassel_paper,
-    known_energy,
-)
+from femhf.studies.published import Row, cited, compare, compare_energy, kassel_paper, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Document, Run
 from femhf.studies.study import Study
@@ -83,7 +76,9 @@ def _orbitals(name: str, result: Document, paper: Row | None) -> Iterator[Compar
     for index, ((label, spin), energy) in enumerate(levels.items()):
         reference = None
         if len(rows) == len(levels):
-            reference = cited(rows[index], "energy", KASSEL_TOLERANCES[rows[index]["source"]][1])
+            reference = cited(
+                rows[index], "energy", published.KASSEL_TOLERANCES[rows[index]["source"]][1]
+            )
         which = f"{label} {spin}" if result["spin"] else label
         yield compare(f"{name}: ε({which}) / Ha", energy, None, reference)
 

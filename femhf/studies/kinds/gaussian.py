@@ -1,27 +1,18 @@
 """How far Gaussian bases, and their usual extrapolations, lie from the limit."""
 
 from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
 
 from femhf.reference.complete_basis import BasisEstimate, basis_series, estimate_limits
-from femhf.studies.findings import (
-    COUNT,
-    DIFFERENCE,
-    TEXT,
-    Cell,
-    Figure,
-    Findings,
-    Panel,
-    Series,
-    Style,
-    Table,
-    difference,
-    or_failed,
-    size,
-)
+from femhf.studies.figures import Figure, Panel, Series, Style
+from femhf.studies.findings import Findings, difference
 from femhf.studies.published import compare_energy, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run
 from femhf.studies.study import Study
+from femhf.studies.tables import COUNT, DIFFERENCE, TEXT, Cell, Table, or_failed
 
 
 def runs(study: Study) -> Iterator[Run]:
@@ -35,9 +26,8 @@ def analyse(study: Study, records: Records) -> Findings:
         "The limit is from finite elements, with an uncertainty that covers the mesh, the box and "
         "the iteration. The Gaussian energies are from PySCF, with spherical functions."
     )
-    rows: list[list[Cell]] = []
+    frames = {}
     extrapolated: list[list[Cell]] = []
-    basis_errors: dict[str, dict[str, float | None]] = {}
     scheme_errors: dict[str, dict[str, float | None]] = {}
     for system in study.systems:
         name, run = system.name, study.limit_run(system)
@@ -45,16 +35,11 @@ def analyse(study: Study, records: Records) -> Findings:
         findings.summary.append(
             compare_energy(f"{name}: limit / Ha", run, records, known_energy(run), headline=True)
         )
-        cost = records.value(run, "n_dof"), records.value(run, "cpu_seconds")
-        rows.append([name, "finite elements", or_failed(limit, uncertainty), None, *cost])
-        energies = {}
-        for basis in study["bases"]:
-            run = study.gaussian_run(system, basis)
-            energies[basis] = records.value(run)
-            error = basis_errors.setdefault(name, {})[basis] = difference(energies[basis], limit)
-            cost = records.value(run, "n_dof"), records.value(run, "cpu_seconds")
-            rows.append([name, basis, or_failed(energies[basis]), error, *cost])
-        for bases, each, is_last in _extrapolations(energies):
+        gaussians = {basis: study.gaussian_run(system, basis) for basis in study["bases"]}
+        frame = frames[name] = records.frame({"finite elements": run, **gaussians})
+        frame["error"] = frame.energy.iloc[1:] - frame.energy.iloc[0]
+        frame.at["finite elements", "shown"] = or_failed(limit, uncertainty)
+        for bases, each, is_last in _extrapolations(records.energies(gaussians)):
             error = difference(each.energy, limit)
             extrapolated.append(
                 [name, each.scheme, each.formula, bases, each.energy, error, each.source]
@@ -62,7 +47,8 @@ def analyse(study: Study, records: Records) -> Findings:
             if is_last:
                 scheme_errors.setdefault(name, {})[f"{each.scheme} ({bases})"] = error
 
-    panels = [_panel("basis", basis_errors, "joined")]
+    rows = pd.concat(frames)[["shown", "error", "n_dof", "cpu_seconds"]].reset_index()
+    panels = [_panel("basis", {k: each.error.iloc[1:] for k, each in frames.items()}, "joined")]
     caption = "The error of each basis."
     if scheme_errors:
         panels.append(_panel("extrapolation", scheme_errors, "points"))
@@ -86,11 +72,11 @@ def analyse(study: Study, records: Records) -> Findings:
     return findings
 
 
-def _extrapolations(energies: dict[str, float | None]) -> Iterator[tuple[str, BasisEstimate, bool]]:
+def _extrapolations(energies: dict[str, float]) -> Iterator[tuple[str, BasisEstimate, bool]]:
     """The bases that each uses, the estimate, and whether they are the largest of their family."""
     families: dict[str, dict[int, float]] = {}
     for basis, energy in energies.items():
-        if energy is not None and (series := basis_series(basis)):
+        if series := basis_series(basis):
             families.setdefault(series[0], {})[series[1]] = energy
     for family, members in families.items():
         for each in estimate_limits(members):
@@ -100,12 +86,9 @@ def _extrapolations(energies: dict[str, float | None]) -> Iterator[tuple[str, Ba
             yield bases, each, each.cardinals[-1] == max(members)
 
 
-def _panel(axis: str, errors: dict[str, dict[str, float | None]], style: Style) -> Panel:
-    names = list(dict.fromkeys(name for each in errors.values() for name in each))
-    series = [
-        Series(
-            system, list(range(len(names))), [size(each.get(name)) for name in names], style, colour
-        )
-        for colour, (system, each) in enumerate(errors.items())
-    ]
-    return Panel(axis, "|E − limit| / Ha", series, log="y", x_names=names)
+def _panel(axis: str, errors: dict[str, Any], style: Style) -> Panel:
+    """`errors` holds each system's, by name."""
+    sizes = pd.concat({k: pd.Series(each, dtype=float).abs() for k, each in errors.items()}, axis=1)
+    x, known = list(range(len(sizes))), sizes.astype(object).where(sizes.notna(), None)
+    series = [Series(k, x, known[k].tolist(), style, colour) for colour, k in enumerate(errors)]
+    return Panel(axis, "|E − limit| / Ha", series, log="y", x_names=list(sizes.index))

@@ -8,25 +8,14 @@ import numpy as np
 
 from femhf.molecule.units import HARTREE_IN_EV
 from femhf.reference.literature import table
-from femhf.studies.findings import (
-    COUNT,
-    DIFFERENCE,
-    FINE_ENERGY,
-    SIZE,
-    TEXT,
-    Cell,
-    Figure,
-    Findings,
-    Panel,
-    Series,
-    Table,
-    comparison_table,
-)
-from femhf.studies.fitting import LIMIT, Fitting, error_series, limit_of
+from femhf.studies.figures import Figure, Panel, Series, error_series
+from femhf.studies.findings import Findings, comparison_table
+from femhf.studies.fitting import LIMIT, Fitting, limit_of
 from femhf.studies.published import Reference, cited, compare, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Document, Run
 from femhf.studies.study import Study
+from femhf.studies.tables import COUNT, DIFFERENCE, FINE_ENERGY, SIZE, TEXT, Cell, Table
 
 _STARTS = ("hydrogenic", "gaussian")
 _SHOWN_ITERATIONS = 8

@@ -9,23 +9,15 @@ import numpy as np
 from femhf.analysis import inverse_power
 from femhf.arrays import Array
 from femhf.reference.literature import find_limit
-from femhf.studies.findings import (
-    AS_GIVEN,
-    TEXT,
-    Cell,
-    Figure,
-    Findings,
-    Panel,
-    Table,
-    comparison_table,
-    or_failed,
-)
-from femhf.studies.fitting import LIMIT, Fitting, error_series
+from femhf.studies.figures import Figure, Panel, error_series
+from femhf.studies.findings import Findings, comparison_table
+from femhf.studies.fitting import LIMIT, Fitting
 from femhf.studies.geometry import as_molecule
 from femhf.studies.published import Reference, brief, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
+from femhf.studies.tables import AS_GIVEN, TEXT, Cell, Table, or_failed
 
 # The references state no accuracy. They are trusted to four figures, or to 0.01 for polyatomics,
 # whose are from a coarser calculation.

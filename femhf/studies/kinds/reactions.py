@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from femhf.studies.findings import Findings, Table
+from femhf.studies.findings import Findings
 from femhf.studies.published import compare
 from femhf.studies.reactions import figures, tables
 from femhf.studies.reactions.accuracy import Accuracy, accuracies
@@ -17,6 +17,7 @@ from femhf.studies.reactions.sets import SETS, in_ground_state
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
+from femhf.studies.tables import Table
 
 __all__ = ["analyse", "further_runs", "named_system", "possible_runs", "runs", "system_names"]
 

@@ -3,21 +3,13 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from femhf.studies.findings import (
-    COUNT,
-    DIFFERENCE,
-    TEXT,
-    Cell,
-    Comparison,
-    Figure,
-    Findings,
-    Panel,
-    Table,
-)
-from femhf.studies.fitting import GEOMETRIC, Fitting, error_series
+from femhf.studies.figures import Figure, Panel, error_series
+from femhf.studies.findings import Comparison, Findings
+from femhf.studies.fitting import GEOMETRIC, Fitting
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System
 from femhf.studies.study import Study
+from femhf.studies.tables import COUNT, DIFFERENCE, TEXT, Cell, Table
 
 _THRESHOLDS = (5e-5, 1e-6)  # hartree; the first is Braun's
 _PLAIN, _GEOMETRIC, _DIIS = "plain", "extrapolated", "DIIS"

@@ -11,25 +11,14 @@ import pandas as pd
 from femhf.analysis import effective_orders
 from femhf.errors import InputError
 from femhf.studies import fitting, published
-from femhf.studies.findings import (
-    AS_GIVEN,
-    COUNT,
-    DIFFERENCE,
-    TEXT,
-    UNSTABLE,
-    Cell,
-    Figure,
-    Findings,
-    Panel,
-    Series,
-    Table,
-    difference,
-)
-from femhf.studies.fitting import COST, LIMIT, Fitting, Limit, error_series, limit_of
+from femhf.studies.figures import Figure, Panel, Series, error_series
+from femhf.studies.findings import UNSTABLE, Findings, difference
+from femhf.studies.fitting import COST, LIMIT, Fitting, Limit, limit_of
 from femhf.studies.published import Reference, cited, compare, kassel_sequence, known_energy
 from femhf.studies.records import Records
 from femhf.studies.runs import Run, System, is_single_mesh
 from femhf.studies.study import Study
+from femhf.studies.tables import AS_GIVEN, COUNT, DIFFERENCE, TEXT, Cell, Table
 
 
 class _Variable(NamedTuple):

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from femhf.studies.findings import TEXT, Cell, Figure, Findings, Panel, Series, Table
+from femhf.studies.figures import Figure, Panel, Series
+from femhf.studies.findings import Findings
 from femhf.studies.published import Reference, compare
 from femhf.studies.records import Records
 from femhf.studies.runs import Document, Run, System
 from femhf.studies.study import Study
+from femhf.studies.tables import TEXT, Cell, Table
 
 # In units of 1/κ: far enough for the asymptotic form, near enough to keep clear of the wall.
 _NEAR, _FAR = 8.0, 10.0

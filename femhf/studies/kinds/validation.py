@@ -5,16 +5,8 @@ from statistics import median
 
 from femhf.errors import unknown_choice
 from femhf.reference.literature import Limit, limits
-from femhf.studies.findings import (
-    Comparison,
-    Figure,
-    Findings,
-    Panel,
-    Series,
-    Style,
-    comparison_table,
-    size,
-)
+from femhf.studies.figures import Figure, Panel, Series, Style
+from femhf.studies.findings import Comparison, Findings, comparison_table, size
 from femhf.studies.geometry import as_system
 from femhf.studies.published import Reference, brief, compare
 from femhf.studies.records import Records

@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from femhf.molecule.units import HARTREE_IN_KCAL_PER_MOL
-from femhf.studies.findings import Figure, Panel, Series, Style, size
+from femhf.studies.figures import Figure, Panel, Series, Style
+from femhf.studies.findings import size
 from femhf.studies.reactions.accuracy import Accuracy, cpu_seconds
 from femhf.studies.reactions.reaction import Reaction
 from femhf.studies.reactions.tables import Energies

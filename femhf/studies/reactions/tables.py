@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 
 from femhf.molecule.units import HARTREE_IN_KCAL_PER_MOL, HARTREE_IN_KJ_PER_MOL
-from femhf.studies.findings import (
+from femhf.studies.reactions.accuracy import Accuracy, cheapest_within, cpu_seconds
+from femhf.studies.reactions.limits import ReactionEnergy
+from femhf.studies.reactions.reaction import Reaction
+from femhf.studies.records import Records
+from femhf.studies.tables import (
     AS_GIVEN,
     COUNT,
     FAILED,
@@ -16,10 +20,6 @@ from femhf.studies.findings import (
     Table,
     or_failed,
 )
-from femhf.studies.reactions.accuracy import Accuracy, cheapest_within, cpu_seconds
-from femhf.studies.reactions.limits import ReactionEnergy
-from femhf.studies.reactions.reaction import Reaction
-from femhf.studies.records import Records
 
 Energies = Mapping[Reaction, ReactionEnergy]
 
