@@ -53,6 +53,10 @@ class Options:
     level: int | None = None
 
     @property
+    def follows_instabilities(self) -> bool:
+        return self.state == "lowest" or self.break_symmetry
+
+    @property
     def single_mesh(self) -> bool:
         return self.h is not None or self.elements is not None or self.level is not None
 

@@ -49,7 +49,9 @@ def spin_squared(space: Space, blocks: list[Block]) -> float:
         * ((a.vectors @ space.overlap(b.label, b.vectors).T) ** 2).sum()
         for a in up
         for b in down
-        if space.whole_shell(a.label) == space.whole_shell(b.label)
+        if a.label == b.label
+        or a.label == space.whole_shell(b.label)
+        or b.label == space.whole_shell(a.label)
     )
     projection = (n_up - n_down) / 2
     return float(projection * (projection + 1) + max(n_down - paired, 0))

@@ -8,19 +8,21 @@ from femhf.scf.guess import Levels, SpinLevels
 from femhf.spaces.base import Label, Space
 
 Filling = dict[tuple[str, Label], int]
+Counts = Counter[tuple[str, Label]]  # of real orbitals, several of which one vector may stand for
 
 # Hartree. The guess cannot order levels this close, so the SCF's energy decides between them.
-_DOUBT = 0.06
-DEGENERATE = 2e-3
-_MOST_FILLINGS = 4
+DOUBT = 0.06
+DEGENERATE = 2e-3  # a coarse mesh splits a shell by up to this
+_MOST_FILLINGS = 4  # each costs an SCF
+_FRONTIER_SHELLS = 10  # all their subsets are tried
 
 
 def likely_fillings(
-    space: Space, levels: SpinLevels, electrons: dict[str, int]
+    space: Space, levels: SpinLevels, electrons: dict[str, int], shared: bool = False
 ) -> tuple[list[Filling], float]:
     """Fillings with whole shells, best first, and how far the best lies above the aufbau.
 
-    `electrons` counts real orbitals per spin.
+    `electrons` counts real orbitals per spin, and `shared` asks for restricted open shells.
     """
     options = [_whole_shells(space, levels[spin], spin, count) for spin, count in electrons.items()]
     ranked = sorted(
@@ -30,9 +32,10 @@ def likely_fillings(
         ),
         key=lambda entry: entry[0],
     )
-    if not ranked or ranked[0][0] > _DOUBT:
+    ranked = [entry for entry in ranked if not shared or is_nested(entry[1])]
+    if not ranked or ranked[0][0] > DOUBT:
         return [], float("inf")
-    likely = [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= _DOUBT]
+    likely = [filling for excess, filling in ranked[:_MOST_FILLINGS] if excess <= DOUBT]
     return likely, ranked[0][0]
 
 
@@ -54,8 +57,8 @@ def _whole_shells(
     if len(singly) < count:
         return []
     fermi = singly[count - 1]
-    near = sorted(shells, key=lambda shell: abs(shell[0] - fermi))[:10]
-    frontier = sorted(shell for shell in near if abs(shell[0] - fermi) <= _DOUBT)
+    near = sorted(shells, key=lambda shell: abs(shell[0] - fermi))[:_FRONTIER_SHELLS]
+    frontier = sorted(shell for shell in near if abs(shell[0] - fermi) <= DOUBT)
     core = [shell for shell in shells if shell < frontier[0]]
     found: dict[frozenset[tuple[Label, int]], float] = {}
     for size in range(len(frontier) + 1):
@@ -81,41 +84,52 @@ def _across_the_gap(levels: SpinLevels, filling: Filling) -> Iterator[tuple[floa
 
 
 def splits_a_degenerate_shell(space: Space, levels: SpinLevels, filling: Filling) -> bool:
-    if space.solver == "radial":  # its shells are whole, and any coincidence is an accident
-        return False
-    return any(abs(step) < DEGENERATE for step, *_ in _across_the_gap(levels, filling))
+    """A label of more than two orbitals is a whole shell, which meets another only by accident."""
+    return any(
+        abs(step) < DEGENERATE and max(map(space.degeneracy, labels)) <= 2
+        for step, *labels in _across_the_gap(levels, filling)
+    )
 
 
 def could_part_fill_a_shell(space: Space, levels: SpinLevels, filling: Filling) -> bool:
     """Whether moving one electron into or out of a degenerate shell might lower the energy."""
     return any(
-        step < _DOUBT and max(map(space.degeneracy, labels)) > 1
+        step < DOUBT and max(map(space.degeneracy, labels)) > 1
         for step, *labels in _across_the_gap(levels, filling)
     )
 
 
-def filling_with_half_shells(
-    space: Space, levels: SpinLevels, electrons: dict[str, int]
-) -> Filling:
-    """The aufbau where it ends in one orbital of a pair; empty if the space cannot hold that."""
-    filling: Counter[tuple[str, Label]] = Counter()
+def aufbau_counts(space: Space, levels: SpinLevels, electrons: dict[str, int]) -> Counts:
+    counts: Counts = Counter()
     for spin, count in electrons.items():
-        for _, label, copies in ascending_shells(space, levels[spin]):
-            if count >= copies:
-                filling[spin, label] += 1
-            elif count > 0 and not (count == 1 and add_half_shell(space, filling, spin, label)):
-                return {}
-            count -= copies
-    return dict(filling)
+        singly = [
+            k for _, k, copies in ascending_shells(space, levels[spin]) for _ in range(copies)
+        ]
+        counts.update((spin, label) for label in singly[:count])
+    return counts
 
 
-def add_half_shell(space: Space, filling: Filling, spin: str, label: Label) -> bool:
-    """Only as its spin's first orbital off the axis: it would split the pairs of any others."""
-    half = space.half_shell(label)
-    if half is None or spin == "both" or any(s == spin and k[0] for s, k in filling):
-        return False
-    filling[spin, half] = 1
-    return True
+def filling_from_counts(space: Space, counts: Counts, shared: bool) -> Filling | None:
+    """None if that part fills a shell which the space cannot split.
+
+    The exchange with one orbital of a pair splits every pair of that spin, and of the other spin
+    too if the orbitals are `shared`. The odd orbitals all take the first sign.
+    """
+    odd = {spin for (spin, label), count in counts.items() if count % space.degeneracy(label)}
+    filling: Filling = {}
+    for (spin, label), count in counts.items():
+        if (spin in odd or (odd and shared)) and (halves := space.half_shells(label)):
+            filling[spin, halves[0]], filling[spin, halves[1]] = (count + 1) // 2, count // 2
+        elif count % space.degeneracy(label):
+            return None
+        else:
+            filling[spin, label] = count // space.degeneracy(label)
+    return {key: count for key, count in filling.items() if count}
+
+
+def is_nested(filling: Filling) -> bool:
+    """Whether the α orbitals can hold the β ones, as restricted open shells need."""
+    return all(n <= filling.get(("alpha", k), 0) for (s, k), n in filling.items() if s == "beta")
 
 
 def describe(space: Space, filling: Filling) -> str:

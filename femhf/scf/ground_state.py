@@ -1,25 +1,25 @@
 """Find the occupation and converge it, on a coarse mesh. Finer meshes keep the state."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from femhf.arrays import Array
-from femhf.errors import InputError
 from femhf.scf.eigen import lowest_states
-from femhf.scf.filling import Filling
-from femhf.scf.guess import SpinLevels, symmetry_parts
+from femhf.scf.filling import DEGENERATE, Filling, is_nested
+from femhf.scf.guess import SpinLevels
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import Block
 from femhf.scf.state import State
 from femhf.spaces.base import Label, Space
 from femhf.terms.model import Model
 
-# Maps (n, 3) points of the mesh's frame to the (orbitals, n) values of one spin's orbitals.
-OrbitalValues = Callable[[Array], Array]
-_MOST_SWAPS = 3
+_MOST_SWAPS = 3  # each costs an SCF, and a guess that is further off is no guide to the rest
+# A level of the guess with less of its norm outside the filled orbitals is one of them.
+_LEAST_OUTSIDE = 0.3
+# The empty level only has to be told from the filled ones, which are tenths of a hartree away.
+_EMPTY_ITERATIONS, _EMPTY_TOLERANCE = 2, 1e-3
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,17 @@ class Search:
     def converge(self, blocks: list[Block]) -> Solution:
         return converge(self.space, self.model, blocks, self.tolerance, self.settings)
 
-    def lowest(self, starts: list[list[Block]]) -> tuple[Solution, bool]:
-        """The best of the starts, and whether no empty orbital lies below a filled one."""
+    def best(self, starts: list[list[Block]]) -> Solution:
         best = self.converge(starts[0])
         for blocks in starts[1:]:
             other = self.converge(blocks)
             if other.state.energy < best.state.energy - self.tolerance:
                 best = other
+        return best
+
+    def lowest(self, starts: list[list[Block]]) -> tuple[Solution, bool]:
+        """The best of the starts, and whether no empty orbital lies below a filled one."""
+        best = self.best(starts)
         for _ in range(_MOST_SWAPS):
             if not best.converged:
                 break
@@ -71,7 +75,7 @@ class Search:
             for label in self.levels[spin].vectors:
                 filled = own[label].vectors if label in own else None
                 energy, vector = self._lowest_empty(state, spin, label, filled)
-                if energy > highest - 2e-3:
+                if energy > highest - DEGENERATE:
                     continue
                 if self.space.degeneracy(label) != self.space.degeneracy(top):
                     return False, None
@@ -79,7 +83,9 @@ class Search:
                 vectors[top].pop()
                 vectors.setdefault(label, []).append(vector)
                 kept = [block for block in blocks if block.spin != spin]
-                return False, kept + [Block(spin, k, np.array(v)) for k, v in vectors.items() if v]
+                swapped = kept + [Block(spin, k, np.array(v)) for k, v in vectors.items() if v]
+                if not self.model.restricted_open_shell or is_nested(filling_of(swapped)):
+                    return False, swapped
         return True, None
 
     def _lowest_empty(
@@ -89,33 +95,15 @@ class Search:
         outside = np.ones(len(trials))
         if filled is not None:
             outside -= ((trials @ self.space.overlap(label, filled).T) ** 2).sum(axis=1)
-        if outside.max() < 0.3:
+        if outside.max() < _LEAST_OUTSIDE:
             return np.inf, trials[0]
-        start = trials[[np.argmax(outside >= 0.3)]]
+        start = trials[[np.argmax(outside >= _LEAST_OUTSIDE)]]
         operator = partial(state.field.apply, spin, label)
-        energies, vectors = lowest_states(self.space, label, operator, start, 2, 1e-3, filled)
+        energies, vectors = lowest_states(
+            self.space, label, operator, start, _EMPTY_ITERATIONS, _EMPTY_TOLERANCE, filled
+        )
         return float(energies[0]), vectors[0]
 
 
 def filling_of(blocks: list[Block]) -> Filling:
     return {(block.spin, block.label): len(block.vectors) for block in blocks}
-
-
-def projected(space: Space, spin: str, orbitals: OrbitalValues, count: int) -> list[Block]:
-    """The `count` orbitals of the space's symmetry that are closest to the given ones."""
-    natural = []
-    for label, parts in symmetry_parts(space, orbitals).items():
-        shares, mixing = np.linalg.eigh(parts @ space.overlap(label, parts).T)
-        natural += [
-            (s, label, v) for s, v in zip(shares, mixing.T @ parts, strict=True) if s > 0.05
-        ]
-    chosen: dict[Label, list[Array]] = {}
-    for share, label, vector in sorted(natural, key=lambda entry: -entry[0]):
-        if space.degeneracy(label) <= count:
-            count -= space.degeneracy(label)
-            chosen.setdefault(label, []).append(vector / np.sqrt(share))
-    if count:
-        raise InputError(
-            f"the starting orbitals lack the {space.solver} solver's symmetry at this geometry"
-        )
-    return [Block(spin, label, np.array(vectors)) for label, vectors in sorted(chosen.items())]

@@ -4,7 +4,7 @@ The levels are filled with a Fermi function, so the potential keeps the full sym
 prejudge which of them are occupied. `filling` decides that.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
@@ -14,6 +14,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.molecule.shells import atomic_shells
 from femhf.scf.eigen import lowest_states
+from femhf.scf.projection import symmetry_parts
 from femhf.spaces.base import Label, Potential, Space
 from femhf.terms.field import field_potential
 from femhf.terms.model import Model
@@ -37,9 +38,16 @@ SpinLevels = Mapping[str, Levels]
 
 
 def screened_levels(
-    space: Space, model: Model, electrons: Mapping[str, int], excited: int = 0
+    space: Space,
+    model: Model,
+    electrons: Mapping[str, int],
+    excited: int = 0,
+    trials: dict[Label, Array] | None = None,
 ) -> SpinLevels:
-    """`electrons` counts real orbitals per spin; `excited` asks for that many more empty ones."""
+    """`electrons` counts real orbitals per spin; `excited` asks for that many more empty ones.
+
+    The levels start within `trials`, by default Slater's functions on each atom.
+    """
     counts = sorted(set(electrons.values()) - {0})  # equal spins share their levels
     copies = 2 // len(counts) if min(electrons.values()) else 1
     total, neutral = copies * sum(counts), int(space.nuclei.charges.sum())
@@ -48,7 +56,7 @@ def screened_levels(
     atomic = _atomic_density(space)
     densities = np.multiply.outer(counts, atomic * screening / np.vdot(atomic, space.weights))
     spare = 2 + 2 * excited + max(0, 2 * counts[-1] - min(total, neutral))
-    start = _atomic_functions(space, spare)
+    start = trials or _atomic_functions(space, spare)
     potentials = _potentials(space, model, densities, copies)
     levels = [
         _lowest(space, _relaxed(space, potential, start, 0), count, _SPARE_LEVELS + excited)
@@ -81,20 +89,6 @@ def tilted(space: Space, levels: Levels, sign: float) -> Levels:
     offsets = zip(long_axis, space.coordinates, positions.mean(axis=0), strict=True)
     tilt = 0.1 * sign * np.tanh(sum(share * (x - centre) for share, x, centre in offsets))
     return _relaxed(space, levels.potential + tilt * space.weights, levels.vectors, 1)
-
-
-def symmetry_parts(space: Space, functions: Callable[[Array], Array]) -> dict[Label, Array]:
-    """Per label, that part of each function; they map (n, 3) points to (functions, n) values."""
-    shape = space.weights.shape
-    points = np.array([np.broadcast_to(x, shape).ravel() for x in space.coordinates])
-    images = np.array([functions((operation @ points).T) for operation in space.operations])
-    parts = {}
-    for label, projector in space.projectors.items():
-        values = np.tensordot(projector, images, axes=1)
-        present = values[values**2 @ space.weights.ravel() > 1e-7]
-        if len(present):
-            parts[label] = space.represent(label, present.reshape(-1, *shape))
-    return parts
 
 
 def _atomic_functions(space: Space, spare: int) -> dict[Label, Array]:

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import chain, product
 
 from femhf.errors import InputError, unknown_choice
-from femhf.scf.filling import Filling, add_half_shell, ascending_shells
+from femhf.scf.filling import Counts, Filling, ascending_shells, filling_from_counts, is_nested
 from femhf.scf.guess import SpinLevels
 from femhf.spaces.base import Label, Space
 
@@ -13,7 +13,7 @@ _GREEK = {"sigma": "σ", "pi": "π", "delta": "δ", "phi": "φ"}
 
 
 def given_filling(
-    space: Space, levels: SpinLevels, electrons: dict[str, int], text: str
+    space: Space, levels: SpinLevels, electrons: dict[str, int], text: str, shared: bool
 ) -> Filling:
     """Read electrons per symmetry, such as "sigma=10 pi=4", or "sigma=3/3 pi=2/0" by spin."""
     words = _words(text)
@@ -27,20 +27,25 @@ def given_filling(
             f"the occupation holds {sum(sum(split[0]) for split in splits)} electrons, which do "
             f"not match the system's {needed[0]} + {needed[1]} of the two spins"
         )
-    filling: Counter[tuple[str, Label]] = Counter()
+    held: Counts = Counter()
     for word, labels, counts in zip(words, groups, choice, strict=True):
         for spin, count in zip(electrons, counts, strict=False):
-            shells = [k for _, k, _ in ascending_shells(space, levels[spin]) if k in labels]
-            whole, rest = divmod(count, space.degeneracy(labels[0]))
-            if whole + bool(rest) > len(shells):
+            shells = ascending_shells(space, levels[spin])
+            singly = [k for _, k, copies in shells if k in labels for _ in range(copies)]
+            if count > len(singly):
                 raise InputError(f"occupation {word!r} reaches far above the ground state's levels")
-            filling.update((spin, label) for label in shells[:whole])
-            if rest and not (rest == 1 and add_half_shell(space, filling, spin, shells[whole])):
-                raise InputError(
-                    f"occupation {word!r} part fills a shell, which the {space.solver} solver "
-                    "cannot hold; use --solver 3d"
-                )
-    return dict(filling)
+            held.update((spin, label) for label in singly[:count])
+    if (filling := filling_from_counts(space, held, shared)) is None:
+        raise InputError(
+            f"occupation {text!r} part fills a shell, which the {space.solver} solver cannot "
+            "hold; use --solver auto"
+        )
+    if shared and not is_nested(filling):
+        raise InputError(
+            f"occupation {text!r} gives a symmetry more β than α electrons, which restricted open "
+            "shells cannot have; use --method hf"
+        )
+    return filling
 
 
 def _read_word(

@@ -6,6 +6,7 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.scf.fock import MeanField
+from femhf.scf.open_shell import SharedOrbitals
 from femhf.scf.orbitals import Block, orthonormalised
 from femhf.spaces.base import Space
 from femhf.terms.model import Model
@@ -28,6 +29,8 @@ class State:
     ) -> None:
         self.space, self.model = space, model
         self.blocks = orthonormalised(space, blocks)
+        self._shared = SharedOrbitals(space, self.blocks if model.restricted_open_shell else [])
+        self.blocks = self._shared.nested(self.blocks)
         self.field = MeanField(space, model, self.blocks, rough)
         self.occupations = [block.occupation(space) for block in blocks]
         self._metric = [space.overlap(block.label, block.vectors) for block in self.blocks]
@@ -37,6 +40,7 @@ class State:
         solved = [np.linalg.eigh((matrix + matrix.T) / 2) for matrix in self.multipliers]
         self.orbital_energies = [energies for energies, _ in solved]
         self._rotations = [rotation for _, rotation in solved]
+        self._shared.constrain(self.residuals, dual=True)
         self.steps = self._greens_function(self.residuals, sign=-1.0)
         self.gain = -self.weighted_dot(self.residuals, self.steps)
 
@@ -66,10 +70,16 @@ class State:
 
     def precondition(self, residuals: Sequence[Array]) -> list[Array]:
         """An approximate inverse Hessian, on the directions that leave the occupied space."""
-        frames = [(b.vectors, metric) for b, metric in zip(self.blocks, self._metric, strict=True)]
-        outside = [r - (r @ v.T) @ m for r, (v, m) in zip(residuals, frames, strict=True)]
-        steps = self._greens_function(outside)
-        return [s - (s @ m.T) @ v for s, (v, m) in zip(steps, frames, strict=True)]
+        steps = self._greens_function(self.outward(residuals))
+        frames = zip(steps, self.blocks, self._metric, strict=True)
+        return [step - (step @ metric.T) @ block.vectors for step, block, metric in frames]
+
+    def outward(self, residuals: Sequence[Array]) -> list[Array]:
+        """The part of a gradient along which the orbitals may move."""
+        frames = zip(residuals, self.blocks, self._metric, strict=True)
+        outside = [r - (r @ block.vectors.T) @ metric for r, block, metric in frames]
+        self._shared.constrain(outside, dual=True)
+        return outside
 
     def _for_each_orbital(self, task: Callable[[int, int], None]) -> None:
         rows = [(b, i) for b, block in enumerate(self.blocks) for i in range(len(block.vectors))]
@@ -93,4 +103,5 @@ class State:
 
         self._for_each_orbital(apply)
         self._for_each_orbital(turn_back)
+        self._shared.constrain(steps, dual=False)
         return steps

@@ -1,7 +1,6 @@
 """The two kinds of run: to a precision, and on one mesh."""
 
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import isfinite
 from time import process_time
@@ -13,8 +12,9 @@ from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import Block, transferred
 from femhf.solver.box import Tail
 from femhf.solver.checkpoint import Checkpoint, Progress
-from femhf.solver.coarse import find_ground_state
+from femhf.solver.coarse import find_state, stability_of
 from femhf.solver.families import FAMILIES
+from femhf.solver.first_mesh import Coarse
 from femhf.solver.ladder import LEAST_STEP, Ladder, side_errors
 from femhf.solver.problem import Problem, pose, problems_to_try
 from femhf.solver.resources import check_fits
@@ -69,29 +69,35 @@ class Calculation:
         options = self.options
         if options.h is None and options.elements is None:
             return problem.final_mesh[0]
-        like = pose(self.like, options, problem.kind).family if self.like else None
+        like = None
+        if self.like:
+            model = pose(self.like, options, problem.kind)
+            follows = options.follows_instabilities  # and so may have given up mirrors
+            like = (model.with_mirrors(problem.layout.mirrors) if follows else model).family
         space: Space = problem.family.single_mesh(options, problem.first_margin, like)
         return space
 
-    def _candidates(self) -> Iterator[Problem]:
-        for problem in problems_to_try(self.molecule, self.options):
-            family = problem.family
-            second = family.mesh(problem.first_margin, family.coarse_error / LEAST_STEP)[0]
-            advice = "an error bar needs that much, so give it more or take a smaller molecule"
-            check_fits(problem.cost(second), self.options.memory, advice)
-            yield problem
+    def _admit(self, problem: Problem) -> None:
+        family = problem.family
+        second = family.mesh(problem.first_margin, family.coarse_error / LEAST_STEP)[0]
+        advice = "an error bar needs that much, so give it more or take a smaller molecule"
+        check_fits(problem.cost(second), self.options.memory, advice)
 
     def _to_precision(self, start: Start | None, checkpoint: Checkpoint) -> Outcome:
         if progress := checkpoint.read():
-            problem = pose(
-                self.molecule, self.options, FAMILIES[progress.wavefunction.space.solver]
-            )
+            stored = progress.wavefunction.space
+            problem = pose(self.molecule, self.options, FAMILIES[stored.solver])
+            problem = problem.with_mirrors(stored.mirrors)
             rungs, notes, stable = progress.rungs, progress.warnings, progress.stable
             first = [self._resumed(problem, progress)]
+            if stable is None:  # as in the earliest checkpoints
+                stable, warnings = stability_of(problem, first[0])
+                notes += warnings
         else:
-            coarse = find_ground_state(self._candidates(), start, self._settings)
+            problems = list(problems_to_try(self.molecule, self.options))
+            coarse = find_state(problems, start, self._settings, self._admit)
             problem, rungs, notes = coarse.problem, [coarse.rung], coarse.warnings
-            first, stable = [coarse.solution], None
+            first, stable = [coarse.solution], coarse.stable
             del coarse
         if not rungs[-1].parts:  # as in the earliest checkpoints
             last = rungs[-1]
@@ -137,15 +143,18 @@ class Calculation:
 
     def _on_one_mesh(self, start: Start | None) -> Outcome:
         problem = next(problems_to_try(self.molecule, self.options, self.like))
-        space = self._final_mesh(problem)
-        check_fits(problem.cost(space), self.options.memory, "take a coarser mesh or a lower p")
-        blocks = None if self.options.occupation else direct_transfer(start, problem, space)
-        notes: list[str] = []
-        if blocks is None:
-            blocks, notes = self._warm_up(problem, start, space)
+        space, verdict = self._fitting_mesh(problem), None
+        searches = self.options.occupation or self.options.follows_instabilities
+        if (blocks := None if searches else direct_transfer(start, problem, space)) is None:
+            coarse = find_state([problem], start, self._warming)
+            if coarse.problem.layout.mirrors != problem.layout.mirrors:
+                problem, space = coarse.problem, self._fitting_mesh(coarse.problem)
+            blocks, verdict = self._warm_up(coarse, space), (coarse.stable, coarse.warnings)
+            del coarse
         started = process_time()
         solution = converge(space, problem.model, blocks, problem.final_tolerance, self._settings)
         rung = problem.rung(solution, space.margin, 0.0, process_time() - started)
+        stable, notes = verdict or stability_of(problem, solution)
         tail = Tail.of(solution.state)
         level = self.options.level
         notable = _NOTABLE_BOX_ERROR if level is None else problem.final_mesh[1]
@@ -158,25 +167,31 @@ class Calculation:
             )
         # What a comparison of levels cannot see.
         budget = {} if level is None or not tail.bound else side_errors(problem, solution, tail)
-        return Outcome(problem, solution, [rung], solution.converged, notes, budget)
+        return Outcome(problem, solution, [rung], solution.converged, notes, budget, stable)
 
-    def _warm_up(
-        self, problem: Problem, start: Start | None, space: Space
-    ) -> tuple[list[Block], list[str]]:
+    def _fitting_mesh(self, problem: Problem) -> Space:
+        space = self._final_mesh(problem)
+        check_fits(problem.cost(space), self.options.memory, "take a coarser mesh or a lower p")
+        return space
+
+    @property
+    def _warming(self) -> Settings:
+        return replace(self._settings, plain=False, max_iterations=Settings.max_iterations)
+
+    def _warm_up(self, coarse: Coarse, space: Space) -> list[Block]:
         """Orbitals for the user's mesh, from cheaper ones."""
-        settings = replace(self._settings, plain=False, max_iterations=Settings.max_iterations)
-        coarse = find_ground_state([problem], start, settings)
+        problem, settings = coarse.problem, self._warming
         source, blocks = coarse.solution.state.space, coarse.solution.state.blocks
         if any(len(block.vectors) > space.size(block.label) for block in blocks):
             raise InputError("this mesh has fewer unknowns than orbitals; refine it or raise p")
         if self._settings.plain:  # its whole course is the point, so it gets no head start
-            return transferred(coarse.guess, source, space), coarse.warnings
+            return transferred(coarse.guess, source, space)
         finer, expected = problem.family.mesh(problem.first_margin, coarse.rung.expected / 200)
         if _WARM_UP_GAIN * finer.n_dof < space.n_dof:
             blocks = transferred(blocks, source, finer)
             blocks = converge(finer, problem.model, blocks, expected / 100, settings).state.blocks
             source = finer
-        return transferred(blocks, source, space), coarse.warnings
+        return transferred(blocks, source, space)
 
 
 def _log_iteration(space: Space, iteration: int, energy: float, residual: float) -> None:

@@ -1,182 +1,121 @@
-"""The first solution: choose the solver, and find the ground state on its coarsest mesh."""
+"""The first solution: choose the solver and the state, and test it. Finer meshes keep the state."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from time import process_time
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from femhf.errors import InputError
-from femhf.scf.filling import (
-    DEGENERATE,
-    Filling,
-    could_part_fill_a_shell,
-    describe,
-    filling_with_half_shells,
-    likely_fillings,
-    splits_a_degenerate_shell,
-)
-from femhf.scf.ground_state import Search, filling_of
-from femhf.scf.guess import SpinLevels, screened_levels, tilted
 from femhf.scf.iterate import Settings, Solution
-from femhf.scf.occupation import given_filling, names_fit
-from femhf.scf.orbitals import Block
-from femhf.solver.ladder import rung_of
+from femhf.solver.first_mesh import Coarse, solve_from_levels, solve_from_sketch
 from femhf.solver.problem import Problem
-from femhf.solver.start import Start, starting_blocks
-from femhf.solver.uncertainty import Rung
-from femhf.spaces.base import Space
+from femhf.solver.small_basis import Sketch, SmallBasis, has_inner_valence
+from femhf.solver.start import Start
 
-_TOLERANCE = 3e-6  # hartree; enough to rank states, find soft modes and leave a saddle point
-_EXCITED_LEVELS = 14  # within reach of a given occupation: up to hydrogen's 3d
-_SHAPES = {"radial": "spherical", "diatomic": "cylindrical"}
+_UNSTABLE = (
+    "the state is unstable: a lower solution lies next to it, and the error bar is that of this "
+    "state alone; --state lowest follows it down"
+)
+_NOTABLE_GAIN = 1e-5  # hartree in the small basis; a state that gains less is the same one
 
 
 @dataclass(frozen=True)
-class Coarse:
-    problem: Problem
-    solution: Solution
-    rung: Rung
-    guess: list[Block]  # what the solution was converged from
-    warnings: list[str]
-    part_filled: bool  # it splits a degenerate shell
-    doubtful: bool  # a state that this solver cannot hold may lie lower
+class _Finder:
+    problems: list[Problem]  # each but the last hands on a state that lacks its symmetry
+    start: Start | None
+    settings: Settings
+    admit: Callable[[Problem], None]
 
+    def symmetric(self, small: SmallBasis) -> Coarse:
+        """The lowest filling that the symmetry allows, or the one that was asked for."""
+        problem = small.problem
+        options, molecule = problem.options, problem.molecule
+        surveyed = problem.kind.atomic_guess or has_inner_valence(problem)
+        if surveyed and not options.occupation:
+            # As in C2, a closed-shell molecule's state is the one with whole shells.
+            closed = molecule.spin == 0 and np.count_nonzero(molecule.numbers) > 1
+            if coarse := self.holding(small.survey(prefer_whole=bool(closed))[0], self.start):
+                return coarse
+        doubted = None
+        for problem in self._admitted(self.problems):
+            last = problem is self.problems[-1]
+            coarse = solve_from_levels(problem, self.start, self.settings, not last)
+            if coarse and coarse.doubtful and not last:
+                doubted = coarse
+            elif coarse:  # three dimensions settle a doubt, unless they part fill a shell
+                return doubted if doubted and not coarse.part_filled else coarse
+        raise AssertionError("the last solver never hands on")
 
-def find_ground_state(
-    problems: Iterable[Problem], start: Start | None, settings: Settings
-) -> Coarse:
-    """With the first of the solvers that can hold it."""
-    doubted = None
-    for problem in problems:
-        coarse = _solve_coarse(problem, start, settings)
-        if coarse is None:
-            continue
-        if coarse.doubtful and _may_hand_on(problem):
-            doubted = coarse
-        elif doubted and not coarse.part_filled:  # three dimensions have settled the doubt
-            return doubted
-        else:
-            if coarse.doubtful:
-                coarse.warnings.append(
-                    f"the result is the lowest state that is {_SHAPES[problem.solver]}; the 3d "
-                    "solver may find a lower one with a part-filled shell"
-                )
-            return coarse
-    raise AssertionError("the last solver never hands on")
-
-
-def _solve_coarse(problem: Problem, start: Start | None, settings: Settings) -> Coarse | None:
-    """None if the ground state lacks the solver's symmetry and another solver may follow."""
-    started = process_time()
-    options, molecule = problem.options, problem.molecule
-    space, expected = problem.family.mesh(problem.first_margin, problem.family.coarse_error)
-    excited = _EXCITED_LEVELS if options.occupation and problem.solver != "3d" else 0
-    levels = screened_levels(space, problem.model, problem.electrons, excited)
-    fillings = _fillings(problem, space, levels)
-    if not fillings:
-        return None
-    by_spin = levels
-    if options.break_symmetry:
-        by_spin = {s: tilted(space, own, 1 if s == "alpha" else -1) for s, own in levels.items()}
-    search = Search(space, problem.model, by_spin, min(_TOLERANCE, expected / 100), settings)
-    own = None if start is None else starting_blocks(start, problem, space)
-    halved = any(space.whole_shell(label) != label for _, label in fillings[0])
-    if options.occupation or halved:
-        starts = [own if own and filling_of(own) == fillings[0] else search.blocks(fillings[0])]
-        solution, warnings = search.converge(starts[0]), []
-        if halved and molecule.electrons > 1:
-            warnings.append(
-                f"the result is for {describe(space, fillings[0])} with a complex orbital in the "
-                "half-filled shell; the 3d solver's real orbitals give a slightly different state"
+    def lowest(self, coarse: Coarse, small: SmallBasis) -> Coarse:
+        """Follow the instabilities of the state and of its rivals, and take the deepest end."""
+        own, same = small.sketch_of(coarse.solution.state, coarse.problem.frame)
+        starts = [own] if own else []
+        if not (own and coarse.problem.options.occupation):
+            starts += small.survey(prefer_whole=False)
+        distinct = {round(sketch.energy / _NOTABLE_GAIN): sketch for sketch in reversed(starts)}
+        ends = [small.descended(sketch) for sketch in distinct.values()]
+        best, settled = min(ends, key=lambda end: end[0].energy)
+        if own and same and best.energy > own.energy - _NOTABLE_GAIN:
+            return replace(coarse, stable=True)
+        lower = self.holding(best, None, exactly=True)
+        if lower is None:
+            warning = (
+                f"the state is unstable: a lower one lies next to it, which the "
+                f"{coarse.problem.solver} solver cannot hold; use --solver auto"
             )
-    else:
-        starts, broken = _competitors(problem, search, levels, fillings, own)
-        solution, lowest = search.lowest(starts)
-        if not lowest and _may_hand_on(problem):
-            return None
-        warnings = _state_warnings(
-            problem, space, levels, filling_of(solution.state.blocks), lowest
+            return replace(coarse, stable=False, warnings=[*coarse.warnings, warning])
+        notes = (
+            [] if settled else ["the state is still unstable, after as many descents as are tried"]
         )
-        if broken and solution.converged:
-            warnings += _lower_state_warning(search, solution, broken)
-    filling = filling_of(solution.state.blocks)
-    guess = next((s for s in starts if filling_of(s) == filling), solution.state.blocks)
-    rung = rung_of(solution, problem.first_margin, expected, process_time() - started)
-    chosen = not (options.occupation or halved)
-    part_filled = chosen and splits_a_degenerate_shell(space, levels, filling)
-    doubtful = chosen and _may_be_lower_in_3d(problem, space, levels, filling)
-    return Coarse(problem, solution, rung, guess, warnings, part_filled, doubtful)
+        return replace(lower, stable=settled, warnings=notes)
+
+    def holding(self, sketch: Sketch, start: Start | None, exactly: bool = False) -> Coarse | None:
+        """In the first space with no symmetry that the sketch lacks.
+
+        Unless `exactly`, the last may take complex orbitals for its real ones.
+        """
+        for problem in self._admitted(_with_mirrors_of(sketch, own) for own in self.problems):
+            complex_orbitals = not exactly and problem.kind is self.problems[-1].kind
+            if coarse := solve_from_sketch(problem, sketch, start, self.settings, complex_orbitals):
+                return coarse
+        return None
+
+    def _admitted(self, problems: Iterable[Problem]) -> Iterator[Problem]:
+        for problem in problems:
+            self.admit(problem)
+            yield problem
 
 
-def _may_hand_on(problem: Problem) -> bool:
-    return problem.options.solver == "auto" and problem.solver != "3d"
+def find_state(
+    problems: list[Problem],
+    start: Start | None,
+    settings: Settings,
+    admit: Callable[[Problem], None] = lambda problem: None,
+) -> Coarse:
+    """With the first of the problems that can hold it. `admit` may refuse one before its turn."""
+    finder, small = _Finder(problems, start, settings, admit), SmallBasis(problems[-1])
+    coarse = finder.symmetric(small)
+    options = coarse.problem.options
+    if options.follows_instabilities:
+        coarse = finder.lowest(coarse, small)
+        return coarse if options.stability else replace(coarse, stable=None)
+    stable, warnings = stability_of(coarse.problem, coarse.solution, small)
+    return replace(coarse, stable=stable, warnings=coarse.warnings + warnings)
 
 
-def _fillings(problem: Problem, space: Space, levels: SpinLevels) -> list[Filling]:
-    if text := problem.options.occupation:
-        if _may_hand_on(problem) and not names_fit(space, text):
-            return []
-        return [given_filling(space, levels, problem.electrons, text)]
-    fillings = likely_fillings(space, levels, problem.electrons)[0]
-    if fillings or _may_hand_on(problem):
-        return fillings
-    if halved := filling_with_half_shells(space, levels, problem.electrons):
-        return [halved]
-    raise InputError(
-        f"with charge {problem.molecule.charge} and spin {problem.molecule.spin} a degenerate "
-        f"shell is part filled, which the {problem.solver} solver cannot hold; use --solver auto, "
-        "or give another --spin or an --occupation"
-    )
+def stability_of(
+    problem: Problem, solution: Solution, small: SmallBasis | None = None
+) -> tuple[bool | None, list[str]]:
+    """With its warning. None if the check is off, or there is no solution to check."""
+    if not (problem.options.stability and solution.converged):
+        return None, []
+    stable = (small or SmallBasis(problem)).is_stable(solution.state, problem.frame)
+    return stable, [] if stable else [_UNSTABLE]
 
 
-def _competitors(
-    problem: Problem,
-    search: Search,
-    levels: SpinLevels,
-    fillings: list[Filling],
-    own: list[Block] | None,
-) -> tuple[list[list[Block]], Filling | None]:
-    """The starts, and a filling that is barred from them.
-
-    Where closed shells are within reach, as in C2, a determinant that part fills one is not the
-    answer, whichever solver runs. The guess competes with a user's start, which may be poor.
-    """
-    whole = [f for f in fillings if not splits_a_degenerate_shell(search.space, levels, f)]
-    allowed = whole if whole and problem.molecule.spin == 0 else fillings
-    starts = [search.blocks(f) for f in allowed if not own or f != filling_of(own)]
-    return [own, *starts] if own else starts, next((f for f in fillings if f not in allowed), None)
-
-
-def _lower_state_warning(search: Search, solution: Solution, other: Filling) -> list[str]:
-    gain = solution.state.energy - search.converge(search.blocks(other)).state.energy
-    warning = (
-        f"a determinant with a part-filled degenerate shell lies {gain:.2g} Ha lower; "
-        f'--occupation "{describe(search.space, other)}" gives it'
-    )
-    return [warning] if gain > 1e-4 else []
-
-
-def _may_be_lower_in_3d(problem: Problem, space: Space, levels: SpinLevels, best: Filling) -> bool:
-    if problem.solver == "3d":
-        return False
-    if np.count_nonzero(problem.nuclei.charges) == 1:  # its σ and π levels are one shell
-        return likely_fillings(space, levels, problem.electrons)[1] > DEGENERATE
-    return problem.molecule.spin > 0 and could_part_fill_a_shell(space, levels, best)
-
-
-def _state_warnings(
-    problem: Problem, space: Space, levels: SpinLevels, filling: Filling, lowest: bool
-) -> list[str]:
-    state = f"the single determinant {describe(space, filling)}"
-    warnings = []
-    if not lowest:
-        warnings.append(f"an empty orbital lies below a filled one; the result is for {state}")
-    if problem.options.break_symmetry:
-        return warnings
-    if splits_a_degenerate_shell(space, levels, filling):
-        others = ["another --spin"] * (problem.molecule.spin == 0)
-        others += ["--break-symmetry"] * int(np.count_nonzero(problem.nuclei.charges) > 1)
-        hint = f", and {' or '.join(others)} may give a lower one" if others else ""
-        warnings.append(f"a degenerate shell is part filled; the result is for {state}{hint}")
-    return warnings
+def _with_mirrors_of(sketch: Sketch, problem: Problem) -> Problem:
+    if problem is sketch.problem and sketch.space.mirrors == problem.layout.mirrors:
+        return problem
+    flips = map(np.diag, 1 - 2 * np.eye(3))
+    pairs = zip(problem.layout.mirrors, flips, strict=True)
+    mirrors = tuple(had and sketch.has_symmetry(flip, problem.frame) for had, flip in pairs)
+    return problem.with_mirrors(mirrors)

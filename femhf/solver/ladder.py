@@ -125,21 +125,3 @@ def side_errors(problem: Problem, solution: Solution, tail: Tail) -> dict[str, f
         "geometry": problem.geometry_error,
         "rounding": state.rounding_error,
     }
-
-
-def rung_of(
-    solution: Solution, margin: float, expected: float, seconds: float, earlier: int = 0
-) -> Rung:
-    state, space = solution.state, solution.state.space
-    return Rung(
-        energy=state.energy,
-        expected=expected,
-        noise=solution.error + state.rounding_error,
-        softness=solution.softness,
-        margin=margin,
-        p=max(order for axis in space.axes for order in axis.orders),
-        xmax=space.extent,
-        n_dof=space.n_dof,
-        iterations=earlier + len(solution.history),
-        cpu_seconds=seconds,
-    )

@@ -1,7 +1,7 @@
 """A molecule as one solver sees it, and the choice among the solvers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import Any
@@ -55,10 +55,9 @@ class Problem:
     def nuclei(self) -> Nuclei:
         return self.layout.nuclei
 
-    @property
-    def may_hand_on(self) -> bool:
-        """Whether a solver with less symmetry may follow, if the ground state needs it."""
-        return self.kind.shape is not None and len(families_allowed(self.options)) > 1
+    def with_mirrors(self, mirrors: tuple[bool, ...]) -> "Problem":
+        """For a state with less symmetry than the nuclei."""
+        return replace(self, layout=replace(self.layout, mirrors=mirrors))
 
     @property
     def precision(self) -> float:
@@ -212,13 +211,14 @@ def problems_to_try(
     able = [kind for kind in allowed if not obstacles[kind]]
     yield from (pose(molecule, options, kind, like) for kind in able if kind.shape)
     general = [pose(molecule, options, kind, like) for kind in able if not kind.shape]
-    if len(general) > 1 and options.level is None:
+    # For one or two nuclei the first will do, and a quick run is spared the estimates.
+    if len(able) == len(general) > 1 and options.level is None:
         general.sort(key=_expense)
-    if not general:
+    if not able:
         named = [kind for kind in allowed if not kind.shape] or allowed
         causes = "; ".join(f"the {kind.name} solver {obstacles[kind]}" for kind in named)
         raise InputError(causes + ("; use --solver auto" if named[0].shape else ""))
-    yield general[0]
+    yield from general[:1]
 
 
 def _obstacle(kind: FamilyClass, molecule: Molecule, options: Options) -> str | None:

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -13,13 +12,14 @@ from femhf.molecule.molecule import Molecule
 from femhf.options import Options
 from femhf.properties.partition import atomic_shares
 from femhf.result import Result
-from femhf.scf.ground_state import projected
 from femhf.scf.orbitals import Block, transferred
+from femhf.scf.projection import OrbitalValues, projected
 from femhf.solver.gaussian import check_basis, solve_gaussian
-from femhf.solver.problem import Problem, real_nuclei
+from femhf.solver.problem import Problem
 from femhf.solver.saved import read_run
 from femhf.solver.wavefunction import Wavefunction
 from femhf.spaces.base import Space
+from femhf.spaces.family import real_nuclei
 
 # A wavefunction, or the name of a Gaussian basis.
 Start = Wavefunction | str
@@ -47,16 +47,13 @@ def load_start(molecule: Molecule, options: Options) -> Start | None:
 def starting_blocks(start: Start, problem: Problem, space: Space) -> list[Block]:
     """The start's orbitals on a coarse mesh, through their values at its points."""
     values = _orbital_values(start, problem)
-
-    def on_mesh(spin: str, points: Array) -> Array:
-        return values(problem.frame.to_input(points), spin)
-
-    return [
-        block
-        for spin, count in problem.electrons.items()
-        if count
-        for block in projected(space, spin, partial(on_mesh, spin), count)
-    ]
+    to_input = problem.frame.to_input
+    blocks, share = projected(space, lambda x, spin: values(to_input(x), spin), problem.electrons)
+    if not share:
+        raise InputError(
+            f"the starting orbitals lack the {space.solver} solver's symmetry at this geometry"
+        )
+    return blocks
 
 
 def direct_transfer(start: Start | None, problem: Problem, space: Space) -> list[Block] | None:
@@ -66,10 +63,9 @@ def direct_transfer(start: Start | None, problem: Problem, space: Space) -> list
     old = start.space
     spins = {spin for spin, count in problem.electrons.items() if count}
     same = (
-        [axis.mirrored for axis in old.axes] == [axis.mirrored for axis in space.axes]
-        and {block.spin for block in start.blocks} == spins
+        {block.spin for block in start.blocks} == spins
         and np.allclose(start.frame.rotation, problem.frame.rotation, atol=1e-8)
-        and np.allclose(old.nuclei.positions, space.nuclei.positions, atol=1e-8)
+        and problem.family.shares_coordinates(old)
     )
     return transferred(start.blocks, old, space) if same else None
 
@@ -87,7 +83,7 @@ def _of_same_molecule(start: Wavefunction, molecule: Molecule, name: str) -> Wav
     return start
 
 
-def _orbital_values(start: Start, problem: Problem) -> Callable[[Array, str], Array]:
+def _orbital_values(start: Start, problem: Problem) -> OrbitalValues:
     if isinstance(start, Wavefunction):
         carry = _carrier(real_nuclei(problem.molecule)[1], real_nuclei(start.molecule)[1])
         return lambda points, spin: start.values(carry(points), spin.replace("both", "alpha"))

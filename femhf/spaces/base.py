@@ -175,9 +175,9 @@ class Space(ABC):
         """How many real orbitals one vector stands for."""
         return 1
 
-    def half_shell(self, label: Label) -> Label | None:
-        """The label of one orbital out of a degenerate pair, if the space can hold it alone."""
-        return None
+    def half_shells(self, label: Label) -> tuple[Label, ...]:
+        """The labels of a degenerate pair's two orbitals, if the space can hold each alone."""
+        return ()
 
     def whole_shell(self, label: Label) -> Label:
         return label

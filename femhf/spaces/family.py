@@ -58,6 +58,7 @@ class Family(ABC, Generic[OwnSpace]):
     shape: ClassVar[str | None] = None
     axial: ClassVar[bool] = False  # whether multipoles along z describe the density
     separates_ranges: ClassVar[bool] = False  # whether its exchange takes erf(ωr)/r
+    atomic_guess: ClassVar[bool] = False  # start from the small basis, as the mesh's guess is dear
     mesh_options: ClassVar[tuple[str, ...]] = ("h", "p", "xmax")  # those that `single_mesh` reads
     element_counts: ClassVar[int] = 0  # how many numbers `elements` takes
 

@@ -23,13 +23,13 @@ def test_nitrogen_fills_its_pi_shell(solver):
 
 
 def test_a_wrong_filling_is_noticed_and_mended(monkeypatch):
-    def excited(space, levels, electrons):
+    def excited(space, levels, electrons, shared):
         [filling], excess = likely_fillings(space, levels, electrons)
         filling["both", (0, 0)] -= 1
         filling["both", (0, 1)] = 1
         return [{key: count for key, count in filling.items() if count}], excess
 
-    monkeypatch.setattr("femhf.solver.coarse.likely_fillings", excited)
+    monkeypatch.setattr("femhf.solver.first_mesh.likely_fillings", excited)
     assert solve("H2").energy == pytest.approx(-1.1336296, abs=1e-6)
 
 
@@ -88,14 +88,13 @@ def test_auto_gives_the_state_that_three_dimensions_give(system, spin):
 
 @pytest.mark.parametrize(("atom", "spin"), [("P", 3), ("Cr", 6), ("Mn", 5), ("Cu", 1), ("Eu", 7)])
 def test_half_filled_shells_stay_spherical(atom, spin):
-    result = solve(atom, spin=spin)
+    result = solve(atom, spin=spin, stability=False)
     assert (result.solver, result.converged, result.warnings) == ("radial", True, [])
 
 
 def test_a_solver_without_the_states_symmetry_refuses():
-    for system, solver in (("N 0 0 0; O 0 0 1.15", "diatomic"), ("C", "radial")):
-        with pytest.raises(InputError, match="part filled"):
-            solve(system, solver=solver)
+    with pytest.raises(InputError, match="part filled"):
+        solve("C", solver="radial")
 
 
 def test_a_half_filled_pi_shell_is_complex_in_two_dimensions_and_says_so():

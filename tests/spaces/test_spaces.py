@@ -5,9 +5,9 @@ import pytest
 
 from femhf.fem.axis import Axis
 from femhf.scf.fock import MeanField
-from femhf.scf.guess import symmetry_parts
 from femhf.scf.iterate import Settings, converge
 from femhf.scf.orbitals import Block, transferred
+from femhf.scf.projection import symmetry_parts
 from femhf.spaces.base import Nuclei
 from femhf.spaces.cartesian.braun import BraunSpace
 from femhf.spaces.cartesian.family import CartesianFamily

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import factorial
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from femhf.arrays import Array
 from femhf.fem.axis import Quadrature, restriction
 from femhf.fem.modes import Modes, solve_modes
 from femhf.fem.polynomials import gauss_rule, legendre_values
 from femhf.spaces.base import Label, remembered
+from femhf.spaces.harmonics import real_harmonics
 from femhf.spaces.rotations import AZIMUTHS, about_y, about_z
 from femhf.spaces.tensor import TensorSpace
 
@@ -125,20 +124,8 @@ class RadialSpace(TensorSpace):
         # u/r has a limit at the nucleus; this close, neither rounding nor the cusp shows in it.
         radii = np.maximum(np.linalg.norm(points, axis=1), 1e-6 * axis.nodes[1])
         radial = self._at(label, vector, [radii]) / radii
-        return np.asarray(radial * _real_harmonics(label[0], points / radii[:, None]))
+        return np.asarray(radial * real_harmonics(label[0], points / radii[:, None]))
 
     @property
     def margin(self) -> float:
         return self.axes[0].vertices[-1]
-
-
-def _real_harmonics(ell: int, directions: Array) -> Array:
-    """(2l + 1, points), in the order m = 0, then the cosine and sine of m = 1, 2, …."""
-    x, y, z = directions.T
-    rows = []
-    for m in range(ell + 1):
-        norm = (2 * ell + 1) / (4 * np.pi) * factorial(ell - m) / factorial(ell + m)
-        polar = np.sqrt(norm) * legendre.legval(z, legendre.legder(np.eye(ell + 1)[ell], m))
-        around = np.sqrt(2) * (x + 1j * y) ** m
-        rows += [polar * around.real, polar * around.imag] if m else [polar]
-    return np.array(rows)

@@ -2,7 +2,7 @@
 
 z = a·cosh μ·sin θ and ρ = a·sinh μ·cos θ. The Laplacian, the volume element and the nuclear
 attraction are all smooth and separable in μ and θ. A label is (|m|, parity in z), and stands for
-both of ±m. With a third entry it stands for the complex orbital of +m alone.
+both of ±m. With the sign of m as a third entry, it stands for that complex orbital alone.
 """
 
 from collections.abc import Sequence
@@ -65,8 +65,8 @@ class SpheroidalSpace(TensorSpace):
     def degeneracy(self, label: Label) -> int:
         return 2 if label[0] and len(label) == 2 else 1
 
-    def half_shell(self, label: Label) -> Label | None:
-        return (*label, 1)
+    def half_shells(self, label: Label) -> tuple[Label, ...]:
+        return ((*label, 1), (*label, -1)) if label[0] else ()
 
     def whole_shell(self, label: Label) -> Label:
         return label[:2]
@@ -74,7 +74,7 @@ class SpheroidalSpace(TensorSpace):
     def channels(self, first: Label, second: Label) -> list[tuple[Label, float]]:
         orders = sorted({abs(first[0] - second[0]), first[0] + second[0]})
         if len(first) == len(second) == 3:
-            orders = orders[:1]
+            orders = [abs(first[2] * first[0] - second[2] * second[0])]
         return [((m, first[1] ^ second[1]), 1 / len(orders)) for m in orders]
 
     @cached_property

@@ -1,0 +1,122 @@
+"""The softest rotations of the occupied orbitals into the empty ones, by Davidson's method.
+
+The orbital Hessian acts as the finite difference of the SCF's own gradient, so every term and every
+constraint on the spins is covered. Along a unit rotation by θ the energy changes by n·curvature·θ²,
+with n electrons per orbital.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.scf.orbitals import Block, with_vectors
+from femhf.scf.state import State
+
+# Hartree. Turning an open-shell atom or linear molecule has no curvature, up to a third of this.
+FLAT = 3e-4
+_DIFFERENCE = 1e-5  # radians; rounding and the cubic term then stay under 1e-5 Ha
+_LEAST_PRODUCTS, _MOST_PRODUCTS = 6, 120
+# A curvature may still fall by this many times what the preconditioner promises.
+_CAUTION = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    curvature: float  # hartree; an upper bound on its channel's least
+    channel: int
+    direction: list[Array]  # per block, of unit norm in all
+
+    def followed(self, blocks: Sequence[Block], angle: float) -> list[Block]:
+        pairs = zip(blocks, self.direction, strict=True)
+        return with_vectors(blocks, (block.vectors + angle * step for block, step in pairs))
+
+
+def downhill_modes(state: State, channels: Sequence[Array], thorough: bool) -> list[Mode]:
+    """The softest mode of each channel that has a negative one, softest first.
+
+    The space's overlap must be the identity. `channels` gives the symmetry of the rotation that
+    each coefficient makes. They do not couple, so one Fock build serves all of them. Unless
+    `thorough`, the search ends with the first negative curvature.
+    """
+    ends = np.cumsum([block.vectors.size for block in state.blocks])[:-1]
+
+    def shaped(flat: Array) -> list[Array]:
+        parts = zip(np.split(flat, ends), state.blocks, strict=True)
+        return [part.reshape(block.vectors.shape) for part, block in parts]
+
+    def preconditioned(flat: Array) -> Array:
+        return _flat(state.precondition(shaped(flat)))
+
+    def hessian(flat: Array) -> Array:
+        blocks = Mode(0.0, 0, shaped(flat)).followed(state.blocks, _DIFFERENCE)
+        change = _flat(State(state.space, state.model, blocks).residuals) - _flat(state.residuals)
+        return _flat(state.outward(shaped(change / _DIFFERENCE)))
+
+    symmetry = _flat(channels)
+    searches = {int(k): _Subspace(np.flatnonzero(symmetry == k)) for k in np.unique(symmetry)}
+    steps = np.random.default_rng(0).normal(size=len(symmetry))
+    for _ in range(3):  # which leaves mostly rotations across small gaps
+        steps = preconditioned(steps)
+    active = list(searches.values())
+    for count in range(1, _MOST_PRODUCTS + 1):
+        trial, residual = np.zeros((2, len(symmetry)))
+        if not (active := [search for search in active if search.extend(steps, trial)]):
+            break
+        image = hessian(trial)
+        for search in active:
+            search.solve(image, residual)
+        if not thorough and min(search.curvature for search in active) < -FLAT:
+            break
+        steps = preconditioned(residual)
+        if count >= _LEAST_PRODUCTS:
+            active = [s for s in active if not s.settled(residual, steps)]
+    modes = [
+        Mode(search.curvature, channel, shaped(search.lowest(len(symmetry))))
+        for channel, search in searches.items()
+        if search.curvature < -FLAT
+    ]
+    return sorted(modes, key=lambda mode: mode.curvature)
+
+
+def _flat(arrays: Sequence[Array]) -> Array:
+    return np.concatenate([array.ravel() for array in arrays])
+
+
+class _Subspace:
+    """Davidson's vectors in one channel, whose coefficients are `members` of a flat vector."""
+
+    def __init__(self, members: Array) -> None:
+        self.members = members
+        self.curvature = np.inf
+        self._basis = self._images = np.empty((0, len(members)))
+        self._mixing = np.empty(0)
+
+    def extend(self, steps: Array, trial: Array) -> bool:
+        """Write its next vector into `trial`; false if the channel has no direction left."""
+        step = steps[self.members]
+        least = 1e-6 * np.linalg.norm(step) + 1e-12 * np.linalg.norm(steps)
+        for _ in range(2):
+            step = step - self._basis @ step @ self._basis
+        if (norm := np.linalg.norm(step)) <= least:
+            return False
+        trial[self.members] = step / norm
+        self._basis = np.vstack([self._basis, step / norm])
+        return True
+
+    def solve(self, image: Array, residual: Array) -> None:
+        self._images = np.vstack([self._images, image[self.members]])
+        matrix = self._basis @ self._images.T
+        values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
+        self.curvature, self._mixing = float(values[0]), vectors[:, 0]
+        residual[self.members] = self._mixing @ (self._images - self.curvature * self._basis)
+
+    def settled(self, residual: Array, steps: Array) -> bool:
+        promise = residual[self.members] @ steps[self.members]
+        return bool(_CAUTION * promise < abs(self.curvature + FLAT))
+
+    def lowest(self, size: int) -> Array:
+        flat = np.zeros(size)
+        flat[self.members] = self._mixing @ self._basis
+        return flat

@@ -1,0 +1,1 @@
+"""A small basis of numerical atomic orbitals, in which states are compared and tested."""
