@@ -105,6 +105,12 @@ def _check_combination(options: Options) -> None:
     stray = [name for name in _MESH_KEYS if getattr(options, name) is not None]
     conflicts = {
         "alpha belongs to the method xalpha": options.alpha and options.method != "xalpha",
+        "rohf gives both spins the same orbitals, which break_symmetry would part; use hf": (
+            options.method == "rohf" and options.break_symmetry
+        ),
+        "the plain iteration cannot keep the two spins' orbitals the same, as rohf needs": (
+            options.method == "rohf" and options.iteration == "plain"
+        ),
         "give either a precision or a mesh (h, elements or level), not both": (
             options.precision and options.single_mesh
         ),
