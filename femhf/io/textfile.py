@@ -25,10 +25,10 @@ _BINARY_SIGNATURES = {
     b"\x1f\x8b": "compressed; unpack it first",
 }
 # Control characters that no text holds. Ctrl-Z, which ends a DOS file, is not among them.
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CONTROL = [chr(code) for code in (*range(9), *range(0x0E, 0x1A), *range(0x1C, 0x20))]
 _OTHER_ENDS = "\r\x0b\x0c\x85\u2028\u2029"
 _LINE_END = re.compile(f"\r*\n|[{_OTHER_ENDS}]")
-_NON_ASCII = re.compile(r"[^\x00-\x7f]")
+_ASCII = bytes(range(128))
 _LOOKALIKES = {
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe63", "-"),
     **dict.fromkeys("\u2018\u2019\u201a", "'"),
@@ -68,8 +68,8 @@ def read_as_typed(path: str | Path, encoding: str | None = None) -> str:
     except UnicodeError as error:
         raise InputError(f"{path} is not a text file, or is cut short: {error}") from error
     text = _with_newlines(text.removeprefix("\ufeff"))
-    if control := _CONTROL.search(text):
-        line = text.count("\n", 0, control.start()) + 1
+    if found := [at for at in map(text.find, _CONTROL) if at >= 0]:
+        line = text.count("\n", 0, min(found)) + 1
         raise InputError(f"{path} is not a text file: line {line} holds binary data")
     return text
 
@@ -79,7 +79,9 @@ def clean_text(text: str) -> str:
     text = _with_newlines(text)
     if text.isascii():
         return text
-    return unicodedata.normalize("NFC", _NON_ASCII.sub(lambda found: _plain(found[0]), text))
+    foreign = set(text.encode("utf-8", "replace").translate(None, _ASCII).decode())
+    changes = {ord(each): _plain(each) for each in foreign if _plain(each) != each}
+    return unicodedata.normalize("NFC", text.translate(changes) if changes else text)
 
 
 def parse_number(text: str) -> float:

@@ -41,9 +41,17 @@ def read_comments(rows: list[Row], into: Geometry) -> list[Row]:
     rows = [row for row in rows if row.text.strip()]
     silent = dict.fromkeys(rows)
     # In this order, because the meaning of a spin may depend on the charge.
-    for reader in (_read_physics, _read_unit, _read_charge, _guess_charge, _read_spin, _guess_spin):
+    # A reader runs only on its cue, since compiling all their patterns would slow every start.
+    for reader, cue in (
+        (_read_physics, "cell|lattice|box|field"),
+        (_read_unit, r"unit|bohr|a\.|au|a_?0|ang|å|[np]m|omet|atomic"),
+        (_read_charge, r"ch[arg]|^\W*\d"),
+        (_guess_charge, r"q\s*[=:]|(cat|an)ion|charge|[\w\])^(][+⁺⁻-]|[²³]"),
+        (_read_spin, "mul|2s|unpaired|nopen|uhf|spin"),
+        (_guess_spin, r"[lt]et|spin|broken|[sm]\s*[=:]|[3-7³⁴⁵⁶⁷][abspσπδd]"),
+    ):
         for row in rows:
-            if reader(Row(row.place, row.text[:2000]), into):
+            if re.search(cue, row.text.lower()) and reader(Row(row.place, row.text[:2000]), into):
                 silent.pop(row, None)
     return list(silent)
 

@@ -12,11 +12,13 @@ from femhf.molecule.geometry import MAX_ATOMS, Geometry, check_size, pick_frame
 from femhf.molecule.units import spelled_unit
 
 # QCElemental and TeraChem put the unit behind the count.
-_COUNT_LINE = re.compile(
-    r"""[\s"]*+([0-9]{1,9})(?:\s+atoms?)?(?:\s+(au|a\.u\.|bohrs?|ang|angstroms?|nm|pm))?"""
-    r"""[\s",;]*(?:[#!].*)?""",
-    re.IGNORECASE,
+_COUNT = (
+    r"""[ \t"]*+([0-9]{1,9}+)(?i:[ \t]+atoms?)?"""
+    r"""(?i:[ \t]+(au|a\.u\.|bohrs?|ang|angstroms?|nm|pm))?"""
+    r"""[ \t",;]*+(?:[#!].*)?"""
 )
+_COUNT_LINE = re.compile(_COUNT)
+_LONGEST_FRAME = 1000 * MAX_ATOMS  # characters
 # The syntax of an input file, whose program may have its own unit or generate further atoms.
 _INSTRUCTION = (
     r"(?i)\s*([$%&][a-z]|\*{1,3}[a-z]+\s*$|.*[{}]\s*$|end\s+(geom|coord|atom|mol)"
@@ -68,21 +70,18 @@ def read_xyz(text: str, frame: int | None) -> Geometry:
 
 def _frame_rows(text: str, frame: int | None) -> list[Row]:
     """What stands above the first count, and the chosen frame. The others are only counted."""
-    lines = text.split("\n")
-    starts: list[int] = []
-    for index, match in enumerate(map(_COUNT_LINE.fullmatch, lines)):
-        # Right under a count a bare number is a comment, such as the step of a trajectory.
-        if match and (not starts or any(map(str.strip, lines[starts[-1] + 1 : index]))):
-            starts.append(index)
-    above = numbered_rows("\n".join(lines[: starts[0]][: 20 * MAX_ATOMS])) if starts else []
+    text = "\n" + text
+    # The match takes in the next filled line: a bare number there is a comment, such as a step.
+    starts = [m.start() for m in re.finditer(rf"\n{_COUNT}(?=\n|$)\s*+.*", text)] or [0]
+    above = numbered_rows(text[1 : starts[0]][:_LONGEST_FRAME]) if starts[0] else []
     if len(starts) < 2 or any(map(_opens, above)):
         starts, above = [0], []
     chosen = pick_frame(len(starts), frame)
-    start, end = [*starts, len(lines)][chosen : chosen + 2]
-    if end - start > 20 * MAX_ATOMS:  # too long to be looked at closely
-        count = _COUNT_LINE.fullmatch(lines[start])
-        check_size(int(count[1]) if count else sum("." in line for line in lines[start:end]))
-    return above + numbered_rows("\n".join(lines[start:end]), start + 1)
+    start, end = [*starts, len(text)][chosen : chosen + 2]
+    if end - start > _LONGEST_FRAME:  # too long to be looked at closely
+        count = re.match(rf"\s*{_COUNT}\n", text[start : start + 999])
+        check_size(int(count[1]) if count else text.count("\n", start, end - 1))
+    return above + numbered_rows(text[start + 1 : end], text.count("\n", 0, start + 1))
 
 
 def _split_at_semicolons(lines: list[Row]) -> list[Row]:
