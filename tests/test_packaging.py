@@ -23,8 +23,13 @@ SOURCES = ("pyproject.toml", "README.md", ".gitignore", "Snakefile", "femhf", "w
 
 
 def conda_dependencies(path):
-    listed = yaml.safe_load((CHECKOUT / path).read_text("utf-8"))["dependencies"]
-    return {entry for entry in listed if isinstance(entry, str)} - {"pip"}
+    environment = yaml.safe_load((CHECKOUT / path).read_text("utf-8"))
+    assert environment["channels"] == ["conda-forge"]
+    groups = [
+        [each] if isinstance(each, str) else each["pip"] for each in environment["dependencies"]
+    ]
+    listed = {entry.replace("matplotlib-base", "matplotlib") for group in groups for entry in group}
+    return {entry for entry in listed if not entry.startswith(("pip", "packaging", "--editable"))}
 
 
 def test_the_conda_files_are_in_step_with_pyproject():
@@ -90,6 +95,23 @@ def install(requirement, folder):
         str(site)
     )
     return folder / "bin"
+
+
+def test_the_conda_environment_links_to_femhf_even_behind_a_venv(tmp_path):
+    for name in ("conda", "venv"):
+        venv.create(tmp_path / name, symlinks=True)
+    package = next(tmp_path.glob("venv/lib/python*/site-packages")) / "femhf"
+    package.mkdir()
+    run(
+        "bash",
+        CHECKOUT / "workflow/envs/femhf.post-deploy.sh",
+        cwd=tmp_path,
+        PATH=f"{tmp_path / 'venv/bin'}:{os.environ['PATH']}",
+        CONDA_PREFIX=str(tmp_path / "conda"),
+        FEMHF_PACKAGE=str(package),
+    )
+    assert next(tmp_path.glob("conda/lib/python*/site-packages/femhf")).readlink() == package
+    assert not list(package.iterdir())
 
 
 def test_a_wheel_built_from_the_sdist_runs_a_study(source, tmp_path):
