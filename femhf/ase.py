@@ -50,7 +50,8 @@ class Femhf(Calculator):
         changes: list[str] = super().check_state(atoms, tol)
         if not changes:
             old, new = from_ase(self.atoms), from_ase(atoms)
-            changes = ["info"] * ((old.charge, old.spin) != (new.charge, new.spin))
+            states = [(each.charge, each.spin, each.unsettled) for each in (old, new)]
+            changes = ["info"] * (states[0] != states[1])
         return changes
 
     def calculate(
@@ -65,7 +66,7 @@ class Femhf(Calculator):
         molecule = load_molecule(
             self.atoms, charge=options.pop("charge", None), spin=options.pop("spin", None)
         )
-        system = (molecule.numbers, molecule.charge, molecule.spin)
+        system = (molecule.numbers, molecule.charge, molecule.spin, molecule.broken_symmetry)
         if system == self._last_system:
             options["start"] = self.result
         options["forces"] = "forces" in properties or options.get("forces", False)

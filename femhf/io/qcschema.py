@@ -11,7 +11,11 @@ from femhf.options import Options
 from femhf.result import Result
 
 # The options that change what is computed, and that a result does not repeat.
-_KEYWORDS = ("alpha", "field", "occupation", "precision", "h", "p", "xmax", "elements")
+_KEYWORDS = (
+    *("alpha", "field", "occupation", "break_symmetry", "state"),
+    *("precision", "h", "p", "xmax", "elements"),
+)
+_WITHOUT_FUNCTIONAL = ("hf", "rohf")
 
 
 def write_qcschema(result: Result, path: str | Path, options: Options | None = None) -> None:
@@ -22,6 +26,7 @@ def to_qcschema(result: Result, options: Options | None = None) -> dict[str, Any
     """What the schema has no place for, the uncertainty above all, is in extras["femhf"]."""
     molecule = load_molecule(result.geometry, "bohr", result.charge, result.spin)
     terms = result.energy_terms
+    exact = result.method in _WITHOUT_FUNCTIONAL
     properties = {
         "calcinfo_natom": len(molecule.symbols),
         "calcinfo_nbasis": result.n_dof,
@@ -31,11 +36,11 @@ def to_qcschema(result: Result, options: Options | None = None) -> dict[str, Any
         "return_energy": result.energy,
         "scf_total_energy": result.energy,
         "scf_one_electron_energy": terms["kinetic"] + terms["nuclear_attraction"] + terms["field"],
-        "scf_two_electron_energy": terms["hartree"] + terms["exchange"] * (result.method == "hf"),
+        "scf_two_electron_energy": terms["hartree"] + terms["exchange"] * exact,
         "scf_dipole_moment": result.dipole,
         "scf_iterations": len(result.history),
     }
-    if result.method != "hf":
+    if not exact:
         properties["scf_xc_energy"] = terms["exchange"] + terms["correlation"]
     gradient = [-component for force in result.forces or [] for component in force]
     if gradient:

@@ -264,6 +264,7 @@ REFUSED = {
     MOLFILE.replace("  2  1  0", "  1  0  0"): "line 4: the counts",
     MOLFILE.replace(" H  ", " R# "): "line 6: unknown element",
     PDB.replace("1.000    1.000    1.000", "9.000    9.000    9.000"): "line 1: .* periodic",
+    PDB.replace("HETATM    2", "HETATN    2"): "line 3: the coordinates",
     PDB.replace(" HO  OH", " HO BOH"): "line 3: an alternative location",
     PDB.replace("HETATM    2", " HETATM    2"): "line 3: the coordinates",
     PDB.split("\n")[1].join(["\n"] * 50_001): "50000 atoms cannot fit",

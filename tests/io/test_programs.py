@@ -80,6 +80,7 @@ REFUSED = {
     INPUTS["orca"] + "%scf EField 0, 0, 0.01 end\n": "line 7: 'EField' asks for an external",
     INPUTS["orca"] + "%scf BrokenSym 1,1 end\n": "picks a state",
     INPUTS["orca"].replace("1.03\n", "1.03\nQ -0.5 0 0 3\n"): "line 6: .* nothing else",
+    INPUTS["orca"] + "H 0.0 0.0 -1.0\n": "line 7: .* an atom outside the geometry",
     "! HF\n* xyzfile 0 1 water.xyz\n": "line 2: .* another file",
     INPUTS["psi4"] + "set docc [3,0,0,0]\n": "line 10: 'docc' may change",
     INPUTS["psi4"] + "oh.set_multiplicity(1)\n": "line 10: .* changes the molecule",
@@ -139,7 +140,8 @@ def test_what_qcelemental_writes_is_read_back(dialect, unit):
 def test_qcschema_as_a_molecule_an_input_a_list_and_a_dict():
     job = qcelemental.models.AtomicInput(molecule=CATION, driver="energy", model={"method": "hf"})
     parts = {k: v for k, v in json.loads(CATION.json()).items() if not k.startswith("molecular")}
-    for source in (CATION.json(), job.json(), f"[{CATION.json()}]", CATION.dict(), parts):
+    fenced = f"```json\n{CATION.json()}\n```\n"
+    for source in (CATION.json(), job.json(), f"[{CATION.json()}]", CATION.dict(), parts, fenced):
         molecule = load_molecule(source)
         assert (molecule.symbols, molecule.charge, molecule.spin) == (("O", "H", "H", "@He"), 1, 1)
         np.testing.assert_allclose(molecule.positions, CATION.geometry, atol=1e-12)

@@ -8,6 +8,7 @@ from qcelemental.models import AtomicResult
 
 import femhf
 from femhf.cli.main import main
+from femhf.io.geometry.load import load_molecule
 from femhf.io.qcschema import write_qcschema
 from femhf.options import Options
 
@@ -27,6 +28,8 @@ def exported(tmp_path):
     [
         ("He 1 2 3", 0, {"method": "xalpha", "alpha": 0.8}, (1, 1)),
         ("Li 0 0 0", 0, {"method": "lda"}, (2, 1)),
+        ("Li 0 0 0", 0, {"method": "rohf"}, (2, 1)),
+        ("He 0 0 0", 0, {"method": "0.25*hf+0.75*gga_x_pbe,gga_c_pbe"}, (1, 1)),
         ("H 0 0 0; H 0 1.2 1.6", 1, {"field": (0, 0.003, 0.004)}, (1, 0)),
         ("He 0 0 0; @He 0 0 1", 0, {}, (1, 1)),
         ("He 0 0 0; X 0 0 1", 0, {}, (1, 1)),
@@ -45,6 +48,14 @@ def test_the_record_is_valid_and_adds_up(exported, system, charge, options, elec
     assert parts == pytest.approx(result.energy, abs=1e-12)
     assert record.extras["femhf"]["uncertainty"] == result.uncertainty
     assert options.keys() - {"method"} <= record.keywords.keys()
+    assert record.model.method == result.method
+    assert (found.scf_xc_energy is None) == (result.method in ("hf", "rohf"))
+
+
+def test_what_is_written_is_read_back(exported, tmp_path):
+    result, _ = exported("He 0 0 0.1; @H 0 0 1.5", 1, precision=1e-3)
+    molecule = load_molecule(tmp_path / "result.json")
+    assert (molecule.inline(), molecule.charge, molecule.spin) == (result.geometry, 1, 1)
 
 
 def test_the_gradient_of_a_stretched_bond_points_outward(exported):

@@ -1,6 +1,7 @@
 """The ASE calculator, driven by ASE's own tools."""
 
 import doctest
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,16 @@ def test_orbitals_are_reused_for_the_same_system_only(monkeypatch):
     atoms.get_potential_energy()
     assert [start is first for start in starts] == [False, True, False, False]
     assert starts.count(None) == 3
+
+
+def test_opposed_moments_break_the_symmetry_until_they_are_taken_away():
+    atoms = Atoms("H2", [(0, 0, 0), (0, 0, 3)], magmoms=[1, -1], calculator=Femhf(precision=1e-4))
+    with warnings.catch_warnings(action="ignore"):
+        assert atoms.get_potential_energy() / Hartree == pytest.approx(-1.00015, abs=1e-4)
+        atoms.positions[1, 2] += 0.01
+        assert atoms.get_potential_energy() / Hartree == pytest.approx(-1.00015, abs=1e-4)
+        atoms.set_initial_magnetic_moments(None)
+        assert atoms.get_potential_energy() / Hartree == pytest.approx(-0.835, abs=2e-3)
 
 
 def test_an_unconverged_run_raises_and_leaves_no_energy():

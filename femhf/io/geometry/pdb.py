@@ -12,6 +12,8 @@ from femhf.io.geometry.initial_values import read_charges
 from femhf.io.geometry.rows import Row, coordinate, numbered_rows, pick_record
 from femhf.molecule.geometry import Atom, Geometry, check_size, periodic_error, require_symbol
 
+# Also a record whose name is damaged, so that it is refused rather than lost.
+_ATOM = r"(?i)\s*(ATOM|HETATM)|(?!REMARK|CRYST1|SIGATM|SCALE|ORIGX|MTRIX).{26,}?( *-?\d+\.\d{3}){3}"
 _PQR = r" +([+-]?\d\.\d{3,}) +\d\.\d{3,}(?: +([A-Za-z]{1,2}))?\s*"  # from column 55 on
 _PDBQT = r" *([+-]?\d\.\d{3}) (\w\w?)\s*"  # from column 67 on
 _AUTODOCK_TYPES = {
@@ -28,8 +30,8 @@ _AUTODOCK_TYPES = {
 
 def read_pdb(text: str, frame: int | None) -> Geometry:
     head = numbered_rows(re.split(r"\n(?:ATOM  |HETATM)", text[:1_000_000], maxsplit=1)[0])
-    model = pick_record(text, r"END(?!ROOT|BRANCH)", r"(?m)^(ATOM|HETATM)", frame)
-    block = [row for row in model if re.match(r"(?i)\s*(ATOM|HETATM)", row.text)]
+    model = pick_record(text, r"(?:END(?!ROOT|BRANCH)|MODEL )", r"(?m)^(ATOM|HETATM)", frame)
+    block = [row for row in model if re.match(_ATOM, row.text)]
     check_size(len(block))
     rest = list(dict.fromkeys(head + model))
     for place, line in rest:

@@ -109,6 +109,8 @@ _FORMATS = (
 
 
 def read_geometry(text: str, suffix: str, frame: int | None) -> Geometry:
+    if text.lstrip().startswith("```"):  # pasted with its code fence
+        text = re.sub(r"(?m)^ *```.*", "", re.sub(r"\A\s*```.*\n", "", text))
     # An XYZ file may have any comment, so it is told first.
     known = None if starts_like_xyz(text) else _recognise(text, suffix)
     if known is None:

@@ -121,6 +121,7 @@ class Deck:
         for row in numbered_rows(self.text):
             refuse_other_physics(row)
         self.refuse(rf"(?<![\w.-])({_STATE})(?![\w.-])", "may change the molecule, and is not read")
+        self.refuse(r"^ *[a-z]{1,2}\d*( +-?\d+\.\d+){3} *$", "is an atom outside the geometry")
         if method := re.search(_METHODS, self.text, _FLAGS):
             self.geometry.notes.append(
                 f"only the molecule is taken from the file: --method sets the method, not its "
