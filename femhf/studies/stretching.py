@@ -9,6 +9,7 @@ import pandas as pd
 
 from femhf.analysis import Minimum
 from femhf.molecule import units
+from femhf.solver.identity import state_changes
 from femhf.studies.figures import Panel, Series, fitted_curve
 from femhf.studies.fitting import ANHARMONIC, PARABOLA, Fitting
 from femhf.studies.geometry import Stretch
@@ -40,14 +41,27 @@ class Curve:
 
     def minima(self, records: Records, notes: list[str]) -> dict[str, Minimum | None]:
         """By each fit. The errors include the whole change from the coarser mesh."""
-        minima = {}
+        minima, doubts = {}, self._doubts(records)
+        notes += [f"{self.label}: {doubt}." for doubt in doubts]
         for method in _FITS:
             found = records.fit(method, self.label, notes)
             if found and self.coarser:
                 coarse = records.fit(method, f"{self.label}, coarser mesh", notes)
                 found = _with_mesh_error(found, coarse)
-            minima[method.name] = found
+            minima[method.name] = found and replace(found, warnings=(*found.warnings, *doubts))
         return minima
+
+    def _doubts(self, records: Records) -> list[str]:
+        """About the state. A Gaussian basis's record does not describe it."""
+        points = sorted((d, r) for d, r in records.finished(self.runs).items() if "orbitals" in r)
+        found = [
+            f"between {points[i - 1][0]:g} and {points[i][0]:g} Å {what}, so a fit across that "
+            "step describes no one state"
+            for i, what in state_changes([result for _, result in points])
+        ]
+        if unstable := [f"{d:g}" for d, result in points if result.get("stable") is False]:
+            found.append(f"the state is unstable at {', '.join(unstable)} Å")
+        return found
 
 
 def _energies(runs: Mapping[float, Run], records: Records) -> dict[float, float]:

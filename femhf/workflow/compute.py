@@ -38,7 +38,7 @@ def compute(job: Document, record: Path, retry_for_memory: bool = False) -> None
             _check_level_below(record, job["below"])
             result = _level(inputs, start, checkpoint)
         else:
-            result = _finite_elements(molecule, inputs, checkpoint)
+            result = _finite_elements(molecule, inputs, checkpoint, job["timed"])
         failure = _failure(result)
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         if isinstance(error.__cause__, OSError):
@@ -68,10 +68,13 @@ def write_record(job: Document, path: Path, result: Document | None, failure: st
     print(f"{path.stem}: {outcome}")
 
 
-def _finite_elements(molecule: Molecule, inputs: Document, checkpoint: Path) -> Document:
+def _finite_elements(
+    molecule: Molecule, inputs: Document, checkpoint: Path, timed: bool
+) -> Document:
     from femhf.api import solve
 
-    options = dict(inputs["options"])
+    # The check's cost does not grow with the mesh, and would flatten the fit of the times.
+    options = {"stability": not timed, **inputs["options"]}
     if not is_single_mesh(options):  # only a ladder of meshes has somewhere to resume
         options["checkpoint"] = str(checkpoint)
     result = solve(inputs["geometry"], **system_keywords(inputs), **options)
