@@ -75,8 +75,8 @@ def solve(
         precision: The uncertainty to reach, in hartree; 1e-5 if no mesh is given.
         method: "hf", "rohf", "xalpha", "lda", or a Libxc functional as PySCF spells it.
         alpha: Of "xalpha"; 0.7 if not given.
-        solver: "radial", "diatomic", "3d" or "numerov". "auto" takes the cheapest that holds the
-            state.
+        solver: "radial", "diatomic", "3d", "enriched" or "numerov". "auto" takes the cheapest that
+            holds the state.
         forces: Also compute the forces on the nuclei.
         state: "symmetric" keeps the molecule's symmetry; "lowest" follows instabilities down.
         stability: Check whether a lower solution lies next to the one found.
@@ -88,7 +88,8 @@ def solve(
         memory: In MB; by default what the machine, container or scheduler allows.
         level: One mesh, without an uncertainty, that is alike for all molecules: from 0 to 6,
             each several times more accurate than the last.
-        h: One mesh in three dimensions, without an uncertainty: its smallest element.
+        h: One mesh in three dimensions, without an uncertainty: its smallest element, or for
+            the enriched solver the spacing of its splines.
         elements: One mesh, by its elements: n (radial), (n_mu, n_nu) (diatomic) or its points
             (numerov).
         p: The order of that mesh's elements.

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from femhf.result import Result
 
 CHOICES = {
-    "solver": ("auto", "radial", "diatomic", "3d", "numerov"),
+    "solver": ("auto", "radial", "diatomic", "3d", "enriched", "numerov"),
     "scheme": ("spectral", "braun2014"),
     "mesh": ("quadratic", "graded"),
     "iteration": ("diis", "plain"),

@@ -55,9 +55,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("one mesh, without an error bar (lengths in bohr)")
     add = group.add_argument
     add("--level", type=int, metavar="L", help="0 to 6; alike for all molecules, for differences")
-    add("--h", type=float, help="3d: the smallest element; on the graded mesh 1/n")
+    add(
+        "--h",
+        type=float,
+        help="3d: the smallest element, or 1/n if graded; enriched: spacing",
+    )
     add("--elements", type=int, nargs="+", metavar="N", help="radial: N; diatomic: N_MU N_NU")
-    add("--p", type=int, help="the order of the elements (3d: 4; otherwise 8)")
+    add("--p", type=int, help="the order of the elements (3d: 4; enriched: 7; otherwise 8)")
     add("--xmax", type=float, metavar="X", help="half the box (24), or the outer radius")
     choice(group, "mesh", "Braun's mesh (the default), or a regular sequence for molecules")
     choice(group, "scheme", "free-space potentials (the default), or the paper's approximations")

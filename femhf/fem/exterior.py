@@ -31,9 +31,15 @@ class Exterior:
     def modes(self, axis: Axis, parity: int | None) -> tuple[Array, Array]:
         """Eigenvalues of the extended axis, and its modes at the inner nodes."""
         inner = axis.exact_quadrature()
+        return self.extended_modes(inner.stiffness_rows(), inner.mass_rows(), parity)
+
+    def extended_modes(
+        self, stiffness_rows: Array, mass_rows: Array, parity: int | None
+    ) -> tuple[Array, Array]:
+        """Likewise for any functions of which just the first and the last are 1 at a wall."""
         lengths = np.array(self.lengths)[:, None]
         count = len(lengths)
-        n_nodes = axis.n_nodes + 2 * count
+        n_nodes = mass_rows.shape[1] + 2 * count
         near = np.eye(count, n_nodes, n_nodes - count - 1)
         far = np.eye(count, n_nodes, n_nodes - count)
 
@@ -43,8 +49,8 @@ class Exterior:
             )
 
         modes = solve_modes(
-            extended(inner.stiffness_rows(), (far - near) / np.sqrt(lengths)),
-            extended(inner.mass_rows(), (far + near) * np.sqrt(lengths) / 2),
+            extended(stiffness_rows, (far - near) / np.sqrt(lengths)),
+            extended(mass_rows, (far + near) * np.sqrt(lengths) / 2),
             restriction(n_nodes, (True, True), parity),
         )
         return modes.eigenvalues, modes.nodal[count:-count]

@@ -4,6 +4,7 @@ from typing import Any
 
 from femhf.options import Options
 from femhf.spaces.cartesian.family import BraunFamily, CartesianFamily
+from femhf.spaces.enriched.family import EnrichedFamily
 from femhf.spaces.family import Family
 from femhf.spaces.radial.family import RadialFamily
 from femhf.spaces.spheroidal.family import DiatomicFamily
@@ -12,7 +13,8 @@ FamilyClass = type[Family[Any]]
 
 # In the order that `auto` tries them. Of those that can hold any state it takes the cheapest.
 FAMILIES: dict[str, FamilyClass] = {
-    family.name: family for family in (RadialFamily, DiatomicFamily, CartesianFamily)
+    family.name: family
+    for family in (RadialFamily, DiatomicFamily, CartesianFamily, EnrichedFamily)
 }
 _SCHEMES: dict[str, FamilyClass] = {"braun2014": BraunFamily}
 

@@ -1,0 +1,146 @@
+"""Splines plus Gaussians, and the integrals between such sets as products of 1D integrals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from femhf.arrays import Array
+from femhf.spaces.enriched.gaussians import Gaussians
+from femhf.spaces.enriched.patch import Patch, Patches, Triple, support
+from femhf.spaces.enriched.splines import Splines, exact_rule
+
+_POINTS_AT_A_TIME = 2048
+_NEGLIGIBLE_OVERLAP = 1e-11  # relative; nearly dependent Gaussians magnify it by up to 1e5
+
+
+class Expansion(NamedTuple):
+    """A batch of functions, or their integrals against the basis."""
+
+    splines: Array  # (batch, x, y, z)
+    gaussians: Array  # (batch, count + 1); the last column stands for no function
+
+    def astype(self, dtype: DTypeLike) -> "Expansion":
+        return Expansion(*(part.astype(dtype, copy=False) for part in self))
+
+
+@dataclass(frozen=True)
+class Basis:
+    splines: Sequence[Splines]
+    gaussians: Gaussians
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.count for axis in self.splines)
+
+    def zeros(self, batch: int, dtype: DTypeLike = float) -> Expansion:
+        gaussians = np.zeros((batch, self.gaussians.count + 1), dtype)
+        return Expansion(np.zeros((batch, *self.shape), dtype), gaussians)
+
+    def evaluate(self, functions: Expansion, points: Array) -> Array:
+        """(batch, n) values at any (n, 3) points."""
+        from scipy.sparse import csr_array  # slow to import, and every solve imports this module
+
+        splines = np.ascontiguousarray(functions.splines.reshape(len(functions.splines), -1).T)
+        values = np.empty((len(functions.splines), len(points)))
+        for start in range(0, len(points), _POINTS_AT_A_TIME):
+            chunk = points[start : start + _POINTS_AT_A_TIME]
+            columns, entries = np.zeros((len(chunk), 1), np.int32), np.ones((len(chunk), 1))
+            for axis, x in zip(self.splines, chunk.T, strict=True):
+                first, own, _ = axis.local(x)
+                near = (first[:, None] + np.arange(axis.degree + 1)).astype(np.int32)
+                columns = (columns[:, :, None] * axis.count + near[:, None]).reshape(len(x), -1)
+                entries = (entries[:, :, None] * own[:, None]).reshape(len(x), -1)
+            rows = np.arange(len(chunk) + 1, dtype=np.int32) * columns.shape[1]
+            matrix = csr_array((entries.ravel(), columns.ravel(), rows), (len(chunk), len(splines)))
+            values[:, start : start + len(chunk)] = (matrix @ splines).T
+        for near, functions_near, table in self.gaussians.near(points):
+            values[:, near] += functions.gaussians[:, functions_near] @ table
+        return values
+
+    def rule(self, axis: int, other: "Basis") -> tuple[Array, Array]:
+        """Exact for products of this basis' factors with the other's."""
+        vertices = np.concatenate([self.splines[axis].vertices, other.splines[axis].vertices])
+        tightest = np.maximum(self.gaussians.tightest, other.gaussians.tightest)
+        return exact_rule(vertices, self.gaussians.positions[:, axis], tightest)
+
+    def factors(self, axis: int, rule: tuple[Array, Array]) -> tuple[Array, Array]:
+        """(2, functions, points) of the splines and of the Gaussians' factors, times √weights."""
+        points, weights = rule
+        gaussians = self.gaussians.table(axis, points).reshape(2, -1, len(points))
+        gaussians *= np.sqrt(weights)
+        return self.splines[axis].table(points).swapaxes(1, 2) * np.sqrt(weights), gaussians
+
+
+@dataclass(frozen=True)
+class AxisIntegrals:
+    """Of one basis along one axis. The splines' own come as factors R of RᵀR."""
+
+    mass_rows: Array
+    stiffness_rows: Array
+    mixed_mass: Array  # (Gaussian factors, splines)
+    mixed_stiffness: Array
+    gaussian_mass: Array
+    gaussian_stiffness: Array
+
+    @classmethod
+    def of(cls, basis: Basis, axis: int) -> "AxisIntegrals":
+        splines, factors = basis.factors(axis, basis.rule(axis, basis))
+        rows = [np.asarray(np.linalg.qr(table.T, mode="r")) for table in splines]
+        return cls(*rows, *(factors @ splines.swapaxes(1, 2)), *(factors @ factors.swapaxes(1, 2)))
+
+
+def gaussian_laplacian(gaussians: Gaussians, axes: Sequence[AxisIntegrals]) -> Array:
+    """∫∇g·∇g' between the Gaussians."""
+    stiffness, mass = [a.gaussian_stiffness for a in axes], [a.gaussian_mass for a in axes]
+    return between(gaussians, gaussians, each_axis_in_turn(stiffness, mass))
+
+
+def mixed_laplacian(axes: Sequence[AxisIntegrals]) -> list[Triple]:
+    """The terms of ∫∇g·∇f between Gaussians and splines."""
+    return each_axis_in_turn([a.mixed_stiffness for a in axes], [a.mixed_mass for a in axes])
+
+
+def coupling(gaussians: Gaussians, terms: Sequence[Triple], dtype: DTypeLike = float) -> Patches:
+    """The matrix between splines and Gaussians, a sum of products of (factors, splines) tables."""
+    shaped = [[t.reshape(-1, gaussians.powers, t.shape[1]) for t in term] for term in terms]
+    parts = []
+    for atom in range(len(gaussians.positions)):
+        shells = np.flatnonzero(gaussians.owners == atom)
+        x, y, z = (support(table[shells], _NEGLIGIBLE_OVERLAP) for table in shaped[0])
+        own = [
+            [t[shells, :, part] for t, part in zip(term, (x, y, z), strict=True)] for term in shaped
+        ]
+        parts.append(((x, y, z), Patch(gaussians, shells, own, None, dtype)))
+    return Patches(parts)
+
+
+def each_axis_in_turn(special: Triple, plain: Triple) -> list[Triple]:
+    """The three terms of a Laplacian."""
+    return [[special[a] if a == axis else plain[a] for a in range(3)] for axis in range(3)]
+
+
+def between(rows: Gaussians, columns: Gaussians, terms: Sequence[Triple]) -> Array:
+    """The matrix between two sets of Gaussians, from (factors, factors) tables."""
+    total = np.zeros((rows.count, columns.count))
+    for term in terms:
+        x, y, z = (
+            table[first].take(second, axis=1)
+            for table, first, second in zip(term, rows.factor_of, columns.factor_of, strict=True)
+        )
+        x *= y
+        x *= z
+        total += x
+    return total
+
+
+def independent_combinations(gram: Array, norms: Array, cut: float) -> Array:
+    """X with Xᵀ·gram·X = 1, without what is left of a function below `cut` of its `norms`².
+
+    It has a last row of zeros, for the column of an `Expansion` that stands for no function.
+    """
+    sizes, vectors = np.linalg.eigh(gram / np.outer(norms, norms))
+    kept = sizes > cut
+    return np.pad(vectors[:, kept] / np.sqrt(sizes[kept]) / norms[:, None], [(0, 1), (0, 0)])

@@ -1,0 +1,181 @@
+"""The enriched spaces of rising level, their errors, their cost and their stored form."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from functools import cached_property
+from math import log10, prod
+from typing import Any, Self
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.errors import InputError
+from femhf.molecule.molecule import Molecule
+from femhf.molecule.symmetry import Frame
+from femhf.options import Options
+from femhf.spaces.base import Label, Nuclei
+from femhf.spaces.enriched import resolution
+from femhf.spaces.enriched.basis import Expansion
+from femhf.spaces.enriched.cost import estimate
+from femhf.spaces.enriched.nucleus import smoothing_error
+from femhf.spaces.enriched.resolution import Design
+from femhf.spaces.enriched.space import Discretisation, EnrichedSpace
+from femhf.spaces.family import CostEstimate, Family, Layout, Workload, real_nuclei
+
+_HEAVIEST = 36  # a filled f shell would need potentials of degree 6
+_COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussians stop the gain
+_UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
+_DEGREES = range(3, 10)
+_WIDEST_SPACING = 1.5  # bohr; more would leave the Gaussians to do everything
+
+
+class EnrichedFamily(Family[EnrichedSpace]):
+    name = "enriched"
+    separates_ranges = True
+    atomic_guess = True
+    safety = 2.5
+    typical_scale = 1.2
+    shortest_step = 4.0
+
+    @classmethod
+    def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
+        if max(molecule.numbers) > _HEAVIEST:
+            return "takes the elements from H to Kr"
+        if options.occupation:
+            return "has no symmetry for an --occupation to name"
+        return None
+
+    @classmethod
+    def least_memory_mb(cls, molecule: Molecule) -> float:
+        """Each orbital on the points about each nucleus, and the matrices between Gaussians."""
+        atoms = np.count_nonzero(molecule.numbers)
+        return float(8 * (molecule.electrons / 2 * 8000 * atoms + 4 * (10 * atoms) ** 2) / 2**20)
+
+    @classmethod
+    def layout(cls, molecule: Molecule, options: Options, like: Molecule | None = None) -> Layout:
+        """Along the principal axes, which make the box small; with `like`, along its axes."""
+        charges, positions = real_nuclei(molecule)
+        model = real_nuclei(like or molecule)[1]
+        rotation = np.linalg.eigh(np.cov(model.T, bias=True))[1].T[::-1].copy()
+        rotation[2] = np.cross(rotation[0], rotation[1])
+        turned = positions @ rotation.T
+        frame = Frame((turned.min(axis=0) + turned.max(axis=0)) / 2 @ rotation, rotation)
+        nuclei = Nuclei(charges, frame.to_mesh(positions))
+        return Layout(frame, nuclei, (False,) * 3, np.zeros(len(charges)))
+
+    # Meshes
+
+    @cached_property
+    def _error_at_level_0(self) -> float:
+        return _UNIT_ERROR * sum(map(resolution.error_weight, self.nuclei.charges))
+
+    def _expected(self, level: float) -> float:
+        return self._error_at_level_0 * 10**-level
+
+    @property
+    def coarse_error(self) -> float:
+        return self._expected(_COARSEST_LEVEL)
+
+    def _space(self, margin: float, level: float, spacing: float, degree: int) -> EnrichedSpace:
+        positions = self.nuclei.positions
+        walls = [(float(x.min() - margin), float(x.max() + margin)) for x in positions.T]
+        design = resolution.orbital_design(level, self.nuclei.charges, spacing, degree)
+        return EnrichedSpace(Discretisation(self.nuclei, walls, design, level))
+
+    def _at(self, margin: float, level: float) -> tuple[EnrichedSpace, float]:
+        space = self._space(margin, level, resolution.spacing_at(level), resolution.DEGREE)
+        return space, self._expected(level)
+
+    def mesh(self, margin: float, error: float) -> tuple[EnrichedSpace, float]:
+        level = log10(self._error_at_level_0 / error)
+        return self._at(margin, min(max(level, _COARSEST_LEVEL), _FINEST_LEVEL))
+
+    def level(self, level: int, margin: float) -> tuple[EnrichedSpace, float]:
+        own = 0.7 * (level + 1)
+        if own > _FINEST_LEVEL:
+            raise InputError(f"the enriched solver's levels end at {int(_FINEST_LEVEL / 0.7) - 1}")
+        return self._at(margin, own)
+
+    def single_mesh(self, options: Options, margin: float, like: Self | None) -> EnrichedSpace:
+        """`h` is the splines' spacing in bohr, and all else is as at that spacing's level."""
+        assert options.h is not None
+        degree, least = options.p or resolution.DEGREE, resolution.spacing_at(_FINEST_LEVEL + 1)
+        if degree not in _DEGREES or not least <= options.h <= _WIDEST_SPACING:
+            raise InputError(
+                f"the enriched solver takes p from {_DEGREES[0]} to {_DEGREES[-1]}, and a spacing "
+                f"h from {least:.2f} to {_WIDEST_SPACING} bohr"
+            )
+        margin = self.clearance("xmax", options.xmax) if options.xmax else margin
+        level = min(max(resolution.level_of(options.h), 0.0), _FINEST_LEVEL)
+        return self._space(margin, level, options.h, degree)
+
+    def cost(self, space: EnrichedSpace, workload: Workload) -> CostEstimate:
+        return estimate(space, workload)
+
+    # Errors
+
+    def error_parts(
+        self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]
+    ) -> dict[str, float]:
+        parts = space.parts
+        expected = self._expected(parts.level)
+        electrostatic = ("nuclear_attraction", "hartree", "field")
+        local = sum(sharpening.get(name, 0.0) for name in electrostatic)
+        functional = sum(sharpening.get(name, 0.0) for name in ("exchange", "correlation"))
+        return {
+            **super().error_parts(space, density, sharpening),
+            "quadrature": 0.1 * max(abs(local), expected) + 0.5 * abs(functional),
+            "nuclei": sum(map(smoothing_error, self.nuclei.charges, parts.sharpnesses)),
+            "poisson": 0.01 * abs(space.lean_hartree_error(density)),
+        }
+
+    def passing_tolerance(self, error: float) -> float:
+        return 0.1 * error
+
+    def final_tolerance(self, precision: float, options: Options) -> float:
+        """An iteration costs much here, so the SCF gets a tenth of the budget."""
+        if any(options.field or ()):
+            return min(0.1 * precision, 1e-10)
+        return (1e-3 if options.forces else 0.1) * precision
+
+    # Results and saved runs
+
+    def order(self, space: EnrichedSpace) -> int:
+        return space.parts.design.degree
+
+    def describe(self, space: EnrichedSpace, options: Options) -> dict[str, Any]:
+        basis = space.parts.basis
+        return {
+            "family": "enriched",
+            "p": self.order(space),
+            "xmax": space.extent,
+            "elements": [len(axis.vertices) - 1 for axis in basis.splines],
+            "vertices": [axis.vertices for axis in basis.splines],
+            "points": prod(basis.shape),
+            "spacing": space.parts.design.spacing,
+            "gaussians": basis.gaussians.count,
+        }
+
+    @classmethod
+    def store(cls, space: EnrichedSpace) -> dict[str, Any]:
+        parts = space.parts
+        return {"walls": parts.walls, "design": asdict(parts.design), "level": parts.level}
+
+    @classmethod
+    def restore(cls, header: Mapping[str, Any], nuclei: Nuclei) -> EnrichedSpace:
+        walls = [(low, high) for low, high in header["walls"]]
+        design = Design(**header["design"])
+        return EnrichedSpace(Discretisation(nuclei, walls, design, header["level"]))
+
+    @classmethod
+    def stored_orbital(cls, space: EnrichedSpace, label: Label, vector: Array) -> Array:
+        """The coefficients of the B-splines, and then of the Gaussians."""
+        function = space.parts.orthonormal.expand(vector[None])
+        return np.append(function.splines, function.gaussians[0, :-1])
+
+    @classmethod
+    def restored_orbital(cls, space: EnrichedSpace, label: Label, stored: Array) -> Array:
+        shape = space.parts.basis.shape
+        splines, gaussians = np.split(stored, [prod(shape)])
+        function = Expansion(splines.reshape(1, *shape), np.append(gaussians, 0.0)[None])
+        return np.asarray(space.parts.orthonormal.vectors_of(function)[0])

@@ -1,0 +1,82 @@
+"""Cartesian Gaussians xⁱ·yʲ·zᵏ·exp(−αr²), in shells that hold all i + j + k up to a degree."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from math import ceil, log
+
+import numpy as np
+
+from femhf.arrays import Array
+
+Shell = tuple[float, int]  # exponent and degree
+
+
+def even_tempered(lowest: float, ratio: float, tops: Sequence[float]) -> list[Shell]:
+    """Exponents from `lowest` to `tops[0]` in steps of at most `ratio`.
+
+    Each has the highest degree l whose `tops[l]` it is nearest to or below. The lowest has every
+    degree whose top is not zero.
+    """
+    steps = max(ceil(log(tops[0] / lowest, ratio)), 0)
+    exponents = np.geomspace(lowest, max(tops[0], lowest), steps + 1)
+    reaches = np.append(0.0, np.sqrt(exponents[1:] * exponents[:-1]))
+    degrees = [max(d for d, top in enumerate(tops) if top > reach) for reach in reaches]
+    return list(zip(exponents.tolist(), degrees, strict=True))
+
+
+class Gaussians:
+    """`index[shell, i, j, k]` numbers the functions, and is `count` where there is none."""
+
+    def __init__(self, positions: Array, shells: Sequence[Sequence[Shell]]) -> None:
+        self.positions = positions
+        self.owners = np.repeat(np.arange(len(shells)), [len(own) for own in shells])
+        self.exponents = np.array([exponent for own in shells for exponent, _ in own])
+        self.degrees = np.array([degree for own in shells for _, degree in own])
+        self.powers = int(self.degrees.max()) + 1
+        totals = np.indices((self.powers,) * 3).sum(axis=0)
+        present = totals <= self.degrees[:, None, None, None]
+        self.count = int(present.sum())
+        self.index = np.full(present.shape, self.count)
+        self.index[present] = np.arange(self.count)
+
+    @cached_property
+    def tightest(self) -> Array:
+        """Per atom."""
+        return np.array([self.exponents[self.owners == a].max() for a in np.unique(self.owners)])
+
+    @cached_property
+    def factor_of(self) -> Array:
+        """(3, functions): each function's factor along x, y and z, as shell·powers + power."""
+        shell, *powers = np.nonzero(self.index < self.count)
+        return np.asarray(shell * self.powers + np.array(powers))
+
+    def table(self, axis: int, x: Array, shells: Array | slice = slice(None)) -> Array:
+        """(2, shells, powers, points): values and slopes of the factors, each of norm 1."""
+        exponents = self.exponents[shells, None]
+        root = np.sqrt(exponents)
+        u = root * (x - self.positions[self.owners[shells], axis, None])
+        table = np.empty((2, len(u), self.powers, len(x)))
+        squares = u * u
+        values = np.exp(-squares, where=squares < 70, out=np.zeros_like(u))
+        values *= (2 * exponents / np.pi) ** 0.25
+        lower = 0.0 * values
+        for power in range(self.powers):
+            table[0, :, power] = values
+            raised = u * values
+            table[1, :, power] = root * (power * lower - 2 * raised)
+            scale = 2 / np.sqrt(2 * power + 1)
+            lower, values = scale * values, scale * raised
+        return table
+
+    def near(self, points: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Per shell: which of the (n, 3) points it reaches, its functions, and their values."""
+        for atom, centre in enumerate(self.positions):
+            squares = ((points - centre) ** 2).sum(axis=1)
+            for shell in np.flatnonzero(self.owners == atom):
+                reached = np.flatnonzero(self.exponents[shell] * squares < 36)
+                x, y, z = (
+                    self.table(axis, points[reached, axis], np.array([shell]))[0, 0]
+                    for axis in range(3)
+                )
+                i, j, k = np.nonzero(self.index[shell] < self.count)
+                yield reached, self.index[shell, i, j, k], x[i] * y[j] * z[k]

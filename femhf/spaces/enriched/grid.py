@@ -1,0 +1,131 @@
+"""One quadrature with positive weights: a smooth grid with a hole at each nucleus, and in each
+hole a tensor grid that is graded towards the nucleus.
+
+Both are midpoint rules of smooth integrands, which converge exponentially. Atom A takes the share
+Q(n, κ·r²) of what the atoms before it have left, for the regularised gamma function Q.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.tensor import outer_product, outer_sum
+from femhf.spaces.enriched.patch import Window
+from femhf.spaces.enriched.splines import Stretch
+
+
+@dataclass(frozen=True)
+class Hole:
+    centre: Array
+    order: int  # n: the smooth grid's weight vanishes as r²ⁿ at the nucleus
+    steepness: float  # κ, 1/bohr²
+    edge: float  # the share at which the hole's grid ends
+    core: float  # bohr; the grading ends at this distance from the nucleus
+    step: float  # of ln(distance)
+    spacing: float  # bohr, far from the nucleus
+
+    @cached_property
+    def radius(self) -> float:
+        return self.reach(self.edge)
+
+    def reach(self, share: float) -> float:
+        squares = np.linspace(0, 3 * self.order + 40, 200) / self.steepness
+        return float(np.sqrt(np.interp(-np.log(share), -np.log(self.share(squares)), squares)))
+
+    def share(self, squares: Array) -> Array:
+        u = self.steepness * squares
+        series = np.ones_like(u)
+        for k in range(self.order - 1, 0, -1):
+            series *= u / k
+            series += 1
+        return np.asarray(np.minimum(series * np.exp(-u), 1.0))
+
+    def rule(self) -> tuple[Array, Array]:
+        """Offsets from the centre and weights: midpoints in asinh(x/core)/step + x/spacing."""
+
+        def counted(x: Array) -> Array:
+            return np.asarray(np.arcsinh(x / self.core) / self.step + x / self.spacing)
+
+        def density(x: Array) -> Array:
+            return np.asarray(1 / (np.hypot(x, self.core) * self.step) + 1 / self.spacing)
+
+        wanted = np.arange(round(float(counted(np.array(self.radius))))) + 0.5
+        x = np.zeros_like(wanted)
+        for _ in range(20):  # Newton's method, which a concave function keeps below the root
+            x += (wanted - counted(x)) / density(x)
+        x = np.concatenate([-x[::-1], x])
+        return x, 1 / density(x)
+
+
+@dataclass(frozen=True)
+class Box:
+    """A tensor grid, and its place in the flat list of points."""
+
+    points: Sequence[Array]
+    weights: Sequence[Array]
+    part: slice
+    hole: Hole | None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.points))
+
+    def window(self, centre: Array, radius: float) -> Window:
+        x, y, z = (
+            slice(*np.searchsorted(points, [at - radius, at + radius]))
+            for points, at in zip(self.points, centre, strict=True)
+        )
+        return x, y, z
+
+
+class Grid:
+    """Samplers leave out Gaussians where they and the weights fall below exp(−`tail`) together."""
+
+    def __init__(
+        self, stretches: Sequence[Stretch], spacing: float, holes: Sequence[Hole], tail: float
+    ) -> None:
+        self.holes, self.tail = holes, tail
+        self.boxes: list[Box] = []
+        self.size = 0
+        points, weights = zip(*(stretch.midpoints(spacing) for stretch in stretches), strict=True)
+        self._append(points, weights, None)
+        # Heavy atoms come first, so that no light atom's coarse grid has weight at their nuclei.
+        for hole in sorted(holes, key=lambda hole: hole.core):
+            offsets, widths = hole.rule()
+            self._append([offsets + at for at in hole.centre], [widths] * 3, hole)
+
+    def _append(self, points: Sequence[Array], weights: Sequence[Array], hole: Hole | None) -> None:
+        start, self.size = self.size, self.size + prod(map(len, points))
+        self.boxes.append(Box(points, weights, slice(start, self.size), hole))
+
+    def near(
+        self, field: Array, centre: Array, radius: float, boxes: Sequence[Box] | None = None
+    ) -> Iterator[tuple[Array, Array]]:
+        """Views of a field that cover a ball, each with the squared distances from its centre."""
+        for box in self.boxes if boxes is None else boxes:
+            window = box.window(centre, radius)
+            offsets = [x[part] - at for x, part, at in zip(box.points, window, centre, strict=True)]
+            if all(map(len, offsets)):
+                view = field[box.part].reshape(box.shape)[window]
+                yield view, outer_sum([offset**2 for offset in offsets])
+
+    @cached_property
+    def weights(self) -> Array:
+        weights = np.concatenate([outer_product(box.weights).ravel() for box in self.boxes])
+        for number, box in enumerate(self.boxes):
+            if (hole := box.hole) is None:
+                continue
+            for view, squares in self.near(weights, hole.centre, np.inf, [box]):
+                view *= hole.share(squares)
+            later = [self.boxes[0], *self.boxes[number + 1 :]]
+            for view, squares in self.near(weights, hole.centre, hole.reach(1e-13), later):
+                view *= 1 - hole.share(squares)
+        return weights
+
+    def coordinate(self, axis: int) -> Array:
+        spread = (np.meshgrid(*box.points, indexing="ij", copy=False)[axis] for box in self.boxes)
+        return np.concatenate([coordinates.ravel() for coordinates in spread])

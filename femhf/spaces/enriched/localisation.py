@@ -1,0 +1,80 @@
+"""Foster–Boys orbitals, whose products are small unless they are neighbours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.spaces.enriched.quadrature import Quadrature
+
+_MOST_SWEEPS = 30
+_SETTLED = 1e-3  # bohr² gained in a sweep; any turn is correct, so a rough one will do
+_ALIKE = 0.99  # the least singular value of the overlap with orbitals that were localised before
+_PIECE = 2**13  # points at a time
+
+
+@dataclass(frozen=True)
+class Neighbourhood:
+    """Localised orbitals, and an upper bound on (ij|ij) of each pair.
+
+    Later orbitals are turned to match these and take the same pairs, so that the operator is a
+    smooth function of the orbitals and the SCF can converge to any tolerance.
+    """
+
+    vectors: Array
+    bounds: Array
+
+    @classmethod
+    def of(cls, quadrature: Quadrature, vectors: Array) -> tuple[Array, "Neighbourhood"]:
+        """With the turn that localises the vectors."""
+        amplitudes, grid = quadrature.amplitudes(vectors), quadrature.grid
+        pieces = [slice(start, start + _PIECE) for start in range(0, grid.size, _PIECE)]
+        positions = np.zeros((3, len(vectors), len(vectors)))
+        for axis in range(3):
+            x = grid.coordinate(axis).astype(amplitudes.dtype)
+            for piece in pieces:
+                positions[axis] += (amplitudes[:, piece] * x[piece]) @ amplitudes[:, piece].T
+        turn = localising_turn(positions)
+        absolute, squared = np.zeros((2, len(vectors), len(vectors)))
+        for piece in pieces:
+            sizes = abs(turn @ amplitudes[:, piece])
+            absolute += sizes @ sizes.T
+            sizes *= sizes / (quadrature.roots[piece] + 1e-30)
+            squared += sizes @ sizes.T
+        # Hardy, Littlewood and Sobolev's inequality with Lieb's constant, and then Hölder's.
+        bounds = 2.3 * absolute ** (4 / 3) * squared ** (1 / 3)
+        return turn, cls(turn @ vectors, bounds)
+
+    def matching_turn(self, vectors: Array) -> Array | None:
+        """None if the vectors span another space than these."""
+        if vectors.shape != self.vectors.shape:
+            return None
+        left, overlaps, right = np.linalg.svd(self.vectors @ vectors.T)
+        return left @ right if overlaps.min() > _ALIKE else None
+
+
+def localising_turn(positions: Array) -> Array:
+    """The orthogonal U that spreads the diagonals of U·x·Uᵀ most, for (3, n, n) matrices x.
+
+    Jacobi rotations, on disjoint pairs at a time as in a round-robin tournament.
+    """
+    count = positions.shape[1]
+    turn = np.eye(count)
+    seats = np.arange(count + count % 2)
+    for _ in range(_MOST_SWEEPS):
+        gain = 0.0
+        for _ in range(len(seats) - 1):
+            tables = np.array([seats[: len(seats) // 2], seats[: len(seats) // 2 - 1 : -1]])
+            i, j = tables[:, tables.max(axis=0) < count]
+            half, mixed = (positions[:, i, i] - positions[:, j, j]) / 2, positions[:, i, j]
+            even, odd = (half**2 - mixed**2).sum(axis=0), 2 * (half * mixed).sum(axis=0)
+            gain += (np.hypot(even, odd) - even).sum()
+            angles = np.arctan2(odd, even) / 4
+            rotation = np.eye(count)
+            rotation[i, i] = rotation[j, j] = np.cos(angles)
+            rotation[i, j], rotation[j, i] = np.sin(angles), -np.sin(angles)
+            positions, turn = rotation @ positions @ rotation.T, rotation @ turn
+            seats[1:] = np.roll(seats[1:], 1)
+        if gain < _SETTLED:
+            break
+    return turn

@@ -1,0 +1,61 @@
+"""A smooth stand-in for a point nucleus (Gygi, J. Chem. Theory Comput. 19, 1300 (2023)).
+
+For Z = 1 it is the potential of which exp(−r·erf(ar) − b·exp(−a²r²)) is the exact 1s state, with
+the energy −½; b gives that state the true one's norm. For other charges it is Z²·V(Z·r).
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.polynomials import gauss_rule
+
+RANGE = 6.5  # in a·Z·r; beyond it the potential is −Z/r to rounding
+
+
+def _error_terms(charge: float) -> list[tuple[float, int]]:
+    """c and n of c/aⁿ: s electrons lower the energy, and p electrons raise it.
+
+    The coefficients lie a fifth or more above those that the radial solver gives for He to Kr.
+    """
+    return [(0.4 * charge, 6), (0.015 * (max(charge - 4, 0) ** 2 + 2), 5)]
+
+
+def smoothing_error(charge: float, sharpness: float) -> float:
+    """A bound on what the smoothing changes in the energy, in hartree."""
+    return max(size / sharpness**power for size, power in _error_terms(charge))
+
+
+def sharpness_for(charge: float, error: float) -> float:
+    return float(max((size / error) ** (1 / power) for size, power in _error_terms(charge)))
+
+
+@cache
+def _norm_conserving(sharpness: float) -> float:
+    nodes, weights = gauss_rule(60)
+    u = RANGE * (nodes + 1) / 2
+    r, bump, b = u / sharpness, np.exp(-u * u), 0.0
+    ramp = r * np.array([math.erf(x) for x in u])
+    for _ in range(8):  # Newton's method
+        density = np.exp(-2 * ramp - 2 * b * bump)
+        b += (
+            (weights * u * u)
+            @ (density - np.exp(-2 * r))
+            / ((weights * u * u) @ (2 * bump * density))
+        )
+    return float(b)
+
+
+def smooth_potential(charge: float, sharpness: float, distance: Array) -> Array:
+    from scipy.special import erf  # slow to import, and every solve imports this module
+
+    r = np.maximum(charge * distance, 1e-12)
+    u = sharpness * r
+    bump = np.exp(-np.minimum(u * u, 100))
+    peak = 2 * sharpness / np.sqrt(np.pi)
+    bend = peak - 2 * sharpness**2 * _norm_conserving(sharpness)
+    slope = erf(u) + bend * r * bump
+    curvature = (peak + bend * (1 - 2 * u * u)) * bump
+    return np.asarray(charge**2 * ((slope * slope - curvature - 1) / 2 - slope / r))

@@ -1,0 +1,126 @@
+"""Sums of splines and Gaussians on a tensor grid of points, for a batch of functions at once.
+
+The y and z factors are contracted first, into one plane per x factor. Then a single GEMM over
+all x factors, of splines and Gaussians alike, gives the values.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from femhf.arrays import Array
+from femhf.spaces.enriched.gaussians import Gaussians
+
+Window = tuple[slice, slice, slice]
+Triple = Sequence[Array]  # one table per axis
+
+
+def cast(array: Array, dtype: DTypeLike) -> Array:
+    """Contiguous, and without the tiny entries whose products would be slow subnormal numbers."""
+    least = (1e-10 if dtype == np.float32 else 1e-22) * abs(array).max(initial=0.0)
+    return np.ascontiguousarray(np.where(abs(array) < least, 0, array), dtype=dtype)
+
+
+def support(table: Array, threshold: float = 0.0) -> slice:
+    """The range along the last axis beyond which the table is negligible."""
+    sizes = abs(table).reshape(-1, table.shape[-1]).max(axis=0)
+    held = np.flatnonzero(sizes > threshold * sizes.max())
+    return slice(held[0], held[-1] + 1)
+
+
+def batch_transform(matrices: Triple, tensors: Array) -> Array:
+    """(A ⊗ B ⊗ C) on each of the (batch, x, y, z) tensors."""
+    first, second, third = matrices
+    batch, x, y, z = tensors.shape
+    planes = second @ (tensors.reshape(-1, z) @ third.T).reshape(-1, y, len(third))
+    return np.asarray(first @ planes.reshape(batch, x, -1)).reshape(batch, -1, *planes.shape[1:])
+
+
+class Patch:
+    """Some shells of Gaussians, and optionally all splines, as a linear map to a tensor.
+
+    Each of the `terms` holds a (shells, powers, points) table per axis, and their products are
+    summed. `splines` holds a (points, splines) table per axis. Coefficients of Gaussians come as
+    (batch, count + 1), whose last column is zero on the way in and refuse on the way out.
+    """
+
+    def __init__(
+        self,
+        gaussians: Gaussians,
+        shells: Array,
+        terms: Sequence[Triple],
+        splines: Triple | None,
+        dtype: DTypeLike,
+    ) -> None:
+        self.dtype = dtype
+        self.shape = tuple(table.shape[-1] for table in terms[0])
+        powers = int(gaussians.degrees[shells].max(initial=0)) + 1
+        rows, x_powers = np.nonzero(np.arange(powers) <= gaussians.degrees[shells, None])
+        self._index = gaussians.index[shells[rows], x_powers, :powers, :powers].swapaxes(1, 2)
+        self._terms = len(terms)
+        along_x = [term[0][rows, x_powers].T for term in terms]
+        self._y, self._z = (
+            cast(np.concatenate([term[axis][rows, :powers] for term in terms]), dtype)
+            for axis in (1, 2)
+        )
+        self._planes = 0
+        if splines is not None:
+            self._window = tuple(support(table) for table in splines)
+            x, y, z = (table[:, part] for table, part in zip(splines, self._window, strict=True))
+            self._spline_y, self._spline_z = cast(y, dtype), cast(z.T, dtype)
+            self._planes = x.shape[1]
+            along_x.insert(0, x)
+        self._x = cast(np.hstack(along_x), dtype)
+
+    def sample(self, splines: Array | None, gaussians: Array) -> Array:
+        """(batch, x, y, z) values, from (batch, ·, ·, ·) splines and the Gaussians."""
+        batch, (_, ny, nz), count = len(gaussians), self.shape, self._planes
+        planes = np.empty((self._x.shape[1], batch * ny, nz), self.dtype)
+        if splines is not None:
+            near = splines[:, *self._window].swapaxes(0, 1)
+            lines = (self._spline_y @ near).reshape(count * batch * ny, -1)
+            np.matmul(lines, self._spline_z, out=planes[:count].reshape(-1, nz))
+        rows, powers, _ = self._y.shape
+        if rows:
+            own = (
+                gaussians[:, self._index].transpose(1, 2, 0, 3).reshape(-1, powers * batch, powers)
+            )
+            lines = own @ self._y.reshape(self._terms, -1, powers, ny)
+            np.matmul(lines.reshape(rows, powers, -1).swapaxes(1, 2), self._z, out=planes[count:])
+        values = self._x @ planes.reshape(len(planes), batch, -1).swapaxes(0, 1)
+        return np.asarray(values).reshape(batch, *self.shape)
+
+    def collect(self, values: Array, splines: Array | None, gaussians: Array) -> None:
+        """The transpose of `sample`, added to the coefficients."""
+        batch, (nx, ny, nz), count = len(values), self.shape, self._planes
+        planes = np.empty((self._x.shape[1], batch, ny * nz), self.dtype)
+        np.matmul(self._x.T, values.reshape(batch, nx, -1), out=planes.swapaxes(0, 1))
+        if splines is not None:
+            lines = (planes[:count].reshape(-1, nz) @ self._spline_z.T).reshape(
+                count, batch, ny, -1
+            )
+            splines[:, *self._window] += (self._spline_y.T @ lines).swapaxes(0, 1)
+        rows, powers, _ = self._y.shape
+        if rows:
+            lines = self._z @ planes[count:].reshape(rows, -1, nz).swapaxes(1, 2)
+            own = lines.reshape(rows, -1, ny) @ self._y.swapaxes(1, 2)
+            summed = own.reshape(self._terms, -1, powers, batch, powers).sum(axis=0)
+            gaussians[:, self._index] += summed.transpose(2, 0, 1, 3)
+
+
+class Patches:
+    """A `Patch` per atom, each in its own window of one large tensor."""
+
+    def __init__(self, parts: Sequence[tuple[Window, Patch]]) -> None:
+        self._parts = parts
+
+    def add(self, gaussians: Array, tensors: Array) -> Array:
+        for window, patch in self._parts:
+            tensors[:, *window] += patch.sample(None, gaussians)
+        return tensors
+
+    def collect(self, tensors: Array, gaussians: Array) -> Array:
+        for window, patch in self._parts:
+            patch.collect(tensors[:, *window], None, gaussians)
+        return gaussians

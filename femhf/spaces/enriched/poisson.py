@@ -1,0 +1,140 @@
+"""The Poisson equation in free space, by Galerkin's method in splines plus Gaussians.
+
+The splines, with an exterior beyond the walls, are solved in their modes. The Gaussians are
+eliminated by their Schur complement, which makes two such solves per density.
+"""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from femhf.arrays import Array
+from femhf.fem.exterior import Exterior
+from femhf.fem.tensor import outer_sum, transposed
+from femhf.spaces.base import Kernel
+from femhf.spaces.enriched.basis import (
+    AxisIntegrals,
+    Basis,
+    Expansion,
+    between,
+    coupling,
+    each_axis_in_turn,
+    gaussian_laplacian,
+    independent_combinations,
+    mixed_laplacian,
+)
+from femhf.spaces.enriched.gaussians import Gaussians
+from femhf.spaces.enriched.patch import batch_transform, cast
+
+_DEPENDENT = 1e-8  # of a Gaussian's stiffness; single precision could not tell a smaller rest
+_ROWS = 64  # of the Schur complement at a time, to stay in the cache
+
+
+class Poisson:
+    """Maps the integrals of densities against the basis to the coefficients of their potentials."""
+
+    def __init__(self, basis: Basis, exterior: Exterior) -> None:
+        self.basis, self._exterior, gaussians = basis, exterior, basis.gaussians
+        self.dtype: DTypeLike = float
+        axes = [AxisIntegrals.of(basis, axis) for axis in range(3)]
+        modes = [exterior.extended_modes(a.stiffness_rows, a.mass_rows, None) for a in axes]
+        rates = [eigenvalues for eigenvalues, _ in modes]
+        self._modes = [np.ascontiguousarray(vectors) for _, vectors in modes]
+        self._rates = outer_sum(rates)
+        self._greens_function = 4 * np.pi / self._rates
+        self._terms = mixed_laplacian(axes)
+        self._coupling = coupling(gaussians, self._terms)
+        whole = gaussian_laplacian(gaussians, axes)
+        in_modes = [
+            (axis.mixed_mass @ own, axis.mixed_stiffness @ own)
+            for axis, own in zip(axes, self._modes, strict=True)
+        ]
+        schur = whole - _through_splines(gaussians, in_modes, rates)
+        rests = independent_combinations(schur, np.sqrt(whole.diagonal()), _DEPENDENT)
+        self._rests = rests * np.sqrt(4 * np.pi)
+
+    def in_precision(self, dtype: DTypeLike) -> "Poisson":
+        other = copy(self)
+        other.dtype = dtype
+        other._modes = [cast(modes, dtype) for modes in self._modes]
+        other._greens_function = self._greens_function.astype(dtype)
+        other._coupling = coupling(self.basis.gaussians, self._terms, dtype)
+        other._rests = cast(self._rests, dtype)
+        return other
+
+    @cached_property
+    def kernel_deficit(self) -> Array:
+        """By how much this kernel falls short of 1/r, between each two nuclei."""
+        walls = [axis.stretch.walls for axis in self.basis.splines]
+        return self._exterior.kernel_deficit(walls, self.basis.gaussians.positions)
+
+    def _smoothed(self, kernel: Kernel) -> Array:
+        """In the modes erf(ωr)/r is the Green's function times exp(−λ/4ω²)."""
+        damping = np.exp(-np.minimum(self._rates / (4 * kernel.omega**2), 30))
+        return np.asarray(kernel.long_range * damping, dtype=self._greens_function.dtype)
+
+    def _first_solve(self, loads: Expansion, kernel: Kernel) -> tuple[Array, Array, Array]:
+        """The splines' potential in the modes, the loads left for the Gaussians, the energies."""
+        in_modes = batch_transform(transposed(self._modes), loads.splines)
+        potential = in_modes * self._greens_function
+        taken = np.zeros_like(loads.gaussians)
+        self._coupling.collect(batch_transform(self._modes, potential), taken)
+        rest = (loads.gaussians - taken / float(4 * np.pi)) @ self._rests
+        if kernel != Kernel():
+            potential *= kernel.full + (self._smoothed(kernel) if kernel.long_range else 0)
+        rows = (len(rest), len(self._rates), -1)  # short sums keep single precision accurate
+        energies = np.vecdot(potential.reshape(rows), in_modes.reshape(rows)).sum(1, dtype=float)
+        return potential, kernel.full * rest, energies + kernel.full * (rest**2).sum(1, dtype=float)
+
+    def self_energies(self, loads: Expansion, kernel: Kernel) -> Array:
+        """∫∫ density·kernel·density of each, at half the cost of its potential."""
+        return self._first_solve(loads, kernel)[2]
+
+    def solve(self, loads: Expansion, kernel: Kernel) -> tuple[Expansion, Array]:
+        """The potentials, and the self-energies."""
+        potential, rest, energies = self._first_solve(loads, kernel)
+        gaussians = rest @ self._rests.T
+        back = self._coupling.add(gaussians / float(-4 * np.pi), np.zeros_like(loads.splines))
+        total = batch_transform(transposed(self._modes), back)
+        total *= self._greens_function
+        total += potential
+        return Expansion(batch_transform(self._modes, total), gaussians), energies
+
+
+def _through_splines(
+    gaussians: Gaussians, in_modes: list[tuple[Array, Array]], rates: list[Array]
+) -> Array:
+    """KᵀΛ⁻¹K, for the stiffness K between modes and Gaussians and the modes' eigenvalues Λ.
+
+    K = ΛP + R for the overlaps P, and all but RᵀΛ⁻¹R is a sum of products over the axes. R is
+    small and lies in the highest modes, where a short sum of exponentials in Λ gives Λ⁻¹.
+    """
+    overlaps = [p for p, _ in in_modes]
+    rests = [q - p * rate for (p, q), rate in zip(in_modes, rates, strict=True)]
+    special = [p @ q.T + r @ p.T for (p, q), r in zip(in_modes, rests, strict=True)]
+    total = between(gaussians, gaussians, each_axis_in_turn(special, [p @ p.T for p in overlaps]))
+    lowest = 0.5 * gaussians.exponents.min()
+    u = np.arange(-2.75, 2.0 + np.log(sum(rate.max() for rate in rates) / lowest), 0.5)
+    times = np.exp(u - np.exp(-u))
+    times *= 14 / lowest / times[-1]
+    decays = [np.exp(-np.minimum(np.outer(times, rate), 60)) for rate in rates]
+    both = [
+        np.array([p[f], r[f]]) for p, r, f in zip(overlaps, rests, gaussians.factor_of, strict=True)
+    ]
+    remainder = np.zeros_like(total)
+    for start in range(0, gaussians.count, _ROWS):
+        rows = slice(start, start + _ROWS)
+        for step, weight in enumerate(0.5 * times * (1 + np.exp(-u))):
+            x, y, z = (
+                (table[:, None, rows] * decay[step]) @ table[None, :, : rows.stop].swapaxes(2, 3)
+                for table, decay in zip(both, decays, strict=True)
+            )
+            term = x[1, 1] * y[0, 0] + x[0, 0] * y[1, 1] + x[0, 1] * y[1, 0] + x[1, 0] * y[0, 1]
+            term *= z[0, 0]
+            term += (x[1, 0] * y[0, 0] + x[0, 0] * y[1, 0]) * z[0, 1]
+            term += (x[0, 1] * y[0, 0] + x[0, 0] * y[0, 1]) * z[1, 0]
+            term += x[0, 0] * y[0, 0] * z[1, 1]
+            remainder[rows, : rows.stop] += weight * term
+    return np.asarray(total + np.tril(remainder) + np.tril(remainder, -1).T)

@@ -1,0 +1,217 @@
+"""The enriched space as the SCF sees it: one label, an orthonormal basis and a flat grid.
+
+It has three grids. Local potentials act on the first, pairs of orbitals meet on a leaner one, and
+the energy of the converged orbitals is taken once on a finer one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from math import prod
+from typing import Self
+
+import numpy as np
+
+from femhf.arrays import Array
+from femhf.fem.exterior import Exterior
+from femhf.spaces.base import Density, Kernel, Label, Nuclei, Orbitals, Potential, Space, remembered
+from femhf.spaces.enriched import resolution
+from femhf.spaces.enriched.basis import Basis
+from femhf.spaces.enriched.coulomb import Coulomb
+from femhf.spaces.enriched.exchange import ExchangeSetting, PairExchange
+from femhf.spaces.enriched.gaussians import Gaussians
+from femhf.spaces.enriched.grid import Grid
+from femhf.spaces.enriched.orthonormal import Orthonormal, Overlap
+from femhf.spaces.enriched.poisson import Poisson
+from femhf.spaces.enriched.quadrature import Quadrature, in_batches
+from femhf.spaces.enriched.resolution import Design, GridLevel, PairThresholds
+from femhf.spaces.enriched.splines import Splines, Stretch
+
+
+@dataclass(frozen=True, eq=False)
+class Discretisation:
+    """The parts of a space, each made on first use."""
+
+    nuclei: Nuclei
+    walls: Sequence[tuple[float, float]]
+    design: Design
+    level: float  # of the grids, the smooth nuclei and the potentials' bases
+
+    @property
+    def margin(self) -> float:
+        low, high = np.transpose(self.walls)
+        return float(min((self.nuclei.positions - low).min(), (high - self.nuclei.positions).min()))
+
+    @cached_property
+    def sharpnesses(self) -> list[float]:
+        return [resolution.sharpness(self.level, charge) for charge in self.nuclei.charges]
+
+    def _stretches(self, padding: float, growth: float) -> list[Stretch]:
+        axes = zip(self.nuclei.positions.T, self.walls, strict=True)
+        return [Stretch(centres, walls, padding, growth) for centres, walls in axes]
+
+    def basis_of(self, design: Design) -> Basis:
+        stretches = self._stretches(design.padding, design.growth)
+        splines = [Splines(stretch, design.spacing, design.degree) for stretch in stretches]
+        return Basis(splines, Gaussians(self.nuclei.positions, design.shells))
+
+    def grid(self, fineness: GridLevel) -> Grid:
+        atoms = zip(self.nuclei.charges, self.nuclei.positions, self.sharpnesses, strict=True)
+        stretches = self._stretches(fineness.padding, fineness.growth)
+        return Grid(
+            stretches, fineness.spacing, [fineness.hole(*atom) for atom in atoms], fineness.tail
+        )
+
+    @cached_property
+    def basis(self) -> Basis:
+        return self.basis_of(self.design)
+
+    @cached_property
+    def orthonormal(self) -> Orthonormal:
+        return Orthonormal(self.basis)
+
+    def _poisson(self, level: float) -> Poisson:
+        basis = self.basis_of(resolution.potential_design(level, self.nuclei.charges))
+        return Poisson(basis, Exterior.around(self.margin, resolution.exterior_elements(level)))
+
+    @cached_property
+    def fine_poisson(self) -> Poisson:
+        return self._poisson(self.level + resolution.FINE_POTENTIAL_LEAD)
+
+    @cached_property
+    def lean_poisson(self) -> Poisson:
+        return self._poisson(self.level)
+
+    def quadrature(self, fineness: GridLevel, poisson: Poisson) -> Quadrature:
+        return Quadrature(self.orthonormal, Coulomb(self.nuclei, self.grid(fineness), poisson))
+
+
+class EnrichedSpace(Space):
+    solver = "enriched"
+    rounding = 1e-11  # nearly dependent Gaussians cost three digits
+
+    def __init__(
+        self, parts: Discretisation, oversampling: float = 1.0, final: bool = False
+    ) -> None:
+        self.parts, self.nuclei, self.oversampling = parts, parts.nuclei, oversampling
+        self._final = final
+
+    def oversampled(self, oversampling: float) -> Self:
+        return type(self)(replace(self.parts), oversampling)
+
+    @remembered
+    def finer_quadrature(self) -> Self:
+        return type(self)(self.parts, self.oversampling, final=True)
+
+    def setup_tasks(self) -> list[Callable[[], object]]:
+        return [lambda: self.parts.orthonormal, lambda: self.parts.fine_poisson.kernel_deficit]
+
+    @property
+    def grid_level(self) -> GridLevel:
+        return (resolution.final_grid if self._final else resolution.local_grid)(self.parts.level)
+
+    @cached_property
+    def quadrature(self) -> Quadrature:
+        return self.parts.quadrature(self.grid_level, self.parts.fine_poisson)
+
+    # Coefficients
+
+    def size(self, label: Label) -> int:
+        return len(self.parts.orthonormal.kinetic_diagonal)
+
+    def kinetic(self, label: Label, vectors: Array) -> Array:
+        return in_batches(self.parts.orthonormal.kinetic, vectors)
+
+    def precondition(self, label: Label, vector: Array, shift: float) -> Array:
+        return np.asarray(vector / (self.parts.orthonormal.kinetic_diagonal + shift))
+
+    def transferred(self, label: Label, vectors: Array, source: Space) -> Array:
+        assert isinstance(source, EnrichedSpace)
+        new, old = self.parts.orthonormal, source.parts.orthonormal
+        overlap = Overlap(new.basis, old.basis)
+        return in_batches(lambda rows: new.contract(overlap(old.expand(rows))), vectors)
+
+    # The grid
+
+    @property
+    def weights(self) -> Array:
+        return self.quadrature.grid.weights
+
+    @cached_property
+    def coordinates(self) -> tuple[Array, Array, Array]:
+        x, y, z = map(self.quadrature.grid.coordinate, range(3))
+        return x, y, z
+
+    def to_grid(self, label: Label, vector: Array) -> Array:
+        return self.quadrature.values(vector)
+
+    def gradient_on_grid(self, label: Label, vector: Array) -> Sequence[Array]:
+        return [self.quadrature.values(vector, axis) for axis in range(3)]
+
+    def represent(self, label: Label, values: Array) -> Array:
+        return self.quadrature.integrals(values, self.weights)
+
+    def densities(
+        self, label: Label, vectors: Array, occupations: Array, order: int = 0
+    ) -> Density:
+        return self.quadrature.densities(vectors, occupations, order)
+
+    def apply_local(self, label: Label, vectors: Array, potential: Potential) -> Array:
+        return self.quadrature.apply_local(vectors, potential)
+
+    # Electrostatics
+
+    @cached_property
+    def nuclear_potential(self) -> Array:
+        return self.quadrature.coulomb.nuclear_potential(self.parts.sharpnesses)
+
+    def hartree(self, density: Array, blocks: Sequence[Orbitals] = ()) -> Array:
+        return self.quadrature.coulomb.hartree(density)
+
+    def lean_hartree_error(self, density: Array) -> float:
+        """By how much the Hartree energy differs in the pairs' lean basis of potentials."""
+        coulomb = self.quadrature.coulomb
+        lean = coulomb.with_poisson(self.parts.lean_poisson)
+        return float(np.vdot(coulomb.hartree(density) - lean.hartree(density), density)) / 2
+
+    @cached_property
+    def _exchange_setting(self) -> ExchangeSetting:
+        parts, local, finer = self.parts, self.grid_level, self.finer_quadrature()
+        single = np.float32
+        return ExchangeSetting(
+            parts.quadrature(
+                resolution.pair_grid(parts.level), parts.lean_poisson.in_precision(single)
+            ),
+            cache(lambda: parts.quadrature(local, parts.fine_poisson.in_precision(single))),
+            lambda: finer.quadrature,
+            PairThresholds.at(parts.level),
+        )
+
+    def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> PairExchange:
+        return PairExchange(self._exchange_setting, blocks, kernel)
+
+    @property
+    def kernel_error(self) -> float:
+        deficits = self.parts.fine_poisson.kernel_deficit.diagonal()
+        return float(np.ptp(deficits))
+
+    # Beyond the grid
+
+    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+        return self.evaluate_block(label, vector[None], points)
+
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
+        return self.parts.basis.evaluate(self.parts.orthonormal.expand(vectors), points)
+
+    @property
+    def margin(self) -> float:
+        return self.parts.margin
+
+    @property
+    def extent(self) -> float:
+        return float(abs(np.array(self.parts.walls)).max())
+
+    @property
+    def n_dof(self) -> int:
+        basis = self.parts.basis
+        return prod(count - 2 for count in basis.shape) + basis.gaussians.count
