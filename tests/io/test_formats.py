@@ -285,7 +285,7 @@ REFUSED = {
     "[Molden Format]\n[Atoms] AU\nI 1 25 0 0 0\n": "line 3: .* core potential",
     "[Atoms] AU\nNe 1 10 0 0 0\n[MO]\nOccup= 2\n": "hold 2 electrons",
     " Entering Gaussian System\n" + GAUSSIAN: "this is Gaussian output",
-    "&FORCE_EVAL\n&COORD\nHe 0 0 0\n&END COORD\n": "this is CP2K input",
+    "&CELL\nABC 9 9 9\n&END\n&COORD\nHe 0 0 0\n&END COORD\n": "line 1: .* periodic.*CP2K",
     TURBOMOLE.replace("$end", "$point_charges\n0 0 3 1\n$end"): "line 5: .* point charges",
     TURBOMOLE.replace("$end", "$periodic 3\n$end"): "periodic",
 }

@@ -48,6 +48,9 @@ INPUTS = {
     "cfour": "title\nO\nH 1 R*\n\nR=1.03\n\n*CFOUR(CALC=SCF,CHARGE=1\nMULTIPLICITY=3)\n",
     "mrchem": f"mpi = 1\nMolecule {{\ncharge = 1\nmultiplicity = 3\n$coords\n{BOHR}$end\n}}",
     "ams": f"System\nAtoms [bohr]\n{BOHR}End\nCharge 1\nEnd\nEngine ADF\nSpinPolarization 2\n",
+    "cp2k": "CHARGE 1\nMULTIPLICITY 3\n&CELL\nABC 9 9 9\nPERIODIC NONE\n&END CELL\n"
+    f"&COORD\nUNIT bohr\n{BOHR}&END COORD\n",
+    "Z-matrix, numbered": "q=1 m=3\n1 O\n2 H 1 1.03\n",
     "jaguar": f"&gen\nmolchg=1\nmultip=3\n&\n&zmat\n{ATOMS}&\n",
     "molcas": f"&GATEWAY\nCoord\n2\n\n{ATOMS}Basis=cc-pVDZ\n&SEWARD\n&SCF\nCharge=1\nSpin=3\n",
     "pyscf": f"from pyscf import gto\nm = gto.M(atom='''\n{ATOMS}''', charge=1, spin=2)\n"

@@ -195,6 +195,7 @@ def test_a_frame_is_picked_from_either_end(saved):
         ("triplet H2", (0, 2)),
         ("multiplicity=triplet", (0, 2)),
         ("S = 1", (0, 2)),
+        ("magmom=2.0", (0, 2)),
         ("2S+1=3", (0, 2)),
         ("2 unpaired electrons", (0, 2)),
         ("H2+ at rest", (1, 1)),
@@ -219,6 +220,9 @@ def test_charge_and_spin_in_the_comment(comment, state):
     [
         ("hydrogen cation", "charge"),
         ("q = 1", "charge"),
+        ("+1", "charge"),
+        ("n_electrons=1", "charge"),
+        ("ncharge=1", "charge"),
         ("1 2 -0.6026", "charge"),
         ("charge=1 total_charge=0", "charge"),
         ("charge=one", "charge"),
@@ -232,6 +236,11 @@ def test_a_hint_must_be_settled_by_the_user(comment, name):
     with pytest.raises(InputError, match=f"line 2.* Give the {name} with --{name}"):
         load_molecule(text)
     assert getattr(load_molecule(text, **{name: 0}), name) == 0
+
+
+@pytest.mark.parametrize("comment", ["bohr", "R = 0.6 a.u."])
+def test_a_compressed_bond_keeps_the_unit_of_its_comment(comment):
+    assert load_molecule(f"2\n{comment}\nH 0 0 0\nH 0 0 0.6").positions[1, 2] == 0.6
 
 
 def test_a_stated_spin_outlives_a_charge_that_the_file_leaves_open():

@@ -24,7 +24,8 @@ CHARGE_LINE = r"[\s#\"]*([+-]?\d\d?)(?:\.0+)?[\s,;]+([1-9])(?:\.0+)?(?:[\s,;\"]+
 
 _CHARGE = r"(?:(?:total|tot|net|molecular|mol|formal|overall)[_ -]?)?(?:charge|chrg|chg)|icharg"
 _MULTIPLICITY = r"(?:(?:spin|molecular|total)[_ -]?)?mul(?:t|ti|tip|tiplicity)?|2S\s?\+\s?1"
-_UNPAIRED = r"(?:n|num)?_?unpaired(?:[_ ]electrons)?|nopen|2S"
+_UNPAIRED = r"(?:n|num)?_?unpaired(?:[_ ]electrons)?|nopen|2S|(?:total_)?magmom"
+_ELECTRONS = r"n(?:um)?_?elec(?:t|trons)?"
 _SPIN = r"(?:total[_ ]?)?spin"
 _BOTH = (
     rf"(?i)(?:{_CHARGE})\W{{1,3}}(?:and\W+)?(?:{_MULTIPLICITY})\W*?[\s=:(]"
@@ -46,8 +47,8 @@ def read_comments(rows: list[Row], into: Geometry) -> list[Row]:
         (_read_physics, "cell|lattice|box|field"),
         (_read_unit, r"unit|bohr|a\.|au|a_?0|ang|å|[np]m|omet|atomic"),
         (_read_charge, r"ch[arg]|^\W*\d"),
-        (_guess_charge, r"q\s*[=:]|(cat|an)ion|charge|[\w\])^(][+⁺⁻-]|[²³]"),
-        (_read_spin, "mul|2s|unpaired|nopen|uhf|spin"),
+        (_guess_charge, r"[qh]\s*[=:]|^\W*[+-]|(cat|an)ion|charge|elec|[\w\])^(][+⁺⁻-]|[²³]"),
+        (_read_spin, "mul|2s|unpaired|nopen|uhf|spin|magmom"),
         (_guess_spin, r"[lt]et|spin|broken|[sm]\s*[=:]|[3-7³⁴⁵⁶⁷][abspσπδd]"),
     ):
         for row in rows:
@@ -58,7 +59,7 @@ def read_comments(rows: list[Row], into: Geometry) -> list[Row]:
 
 def read_keys(values: Mapping[str, object], place: str, into: Geometry) -> None:
     """Take the charge and spin from `Atoms.info`, or from the data items of an SDF record."""
-    known = f"(?i)(?:pubchem_)?({_CHARGE}|{_MULTIPLICITY}|{_UNPAIRED}|{_SPIN}|uhf)"
+    known = f"(?i)(?:pubchem_)?({_CHARGE}|{_MULTIPLICITY}|{_UNPAIRED}|{_SPIN}|{_ELECTRONS}|uhf)"
     matches = ((re.fullmatch(known, str(key)), value) for key, value in values.items())
     stated = " ".join(f"{match[1]}={value}" for match, value in matches if match)
     read_comments([Row(place, stated)], into)
@@ -129,7 +130,10 @@ def _guess_charge(row: Row, into: Geometry) -> bool:
     """Short keys and formulae count only where no charge is stated in full."""
     if into.charge is not None:
         return False
-    short = re.search(r"(?<![\w^])[qQ]\s*[=:]\s*([+-]?\d)(?:\.0*)?(?![\w+-]|\.\d)", row.text)
+    for count, place in _stated(_ELECTRONS, "charge", row, into):
+        if count != sum(into.numbers):  # an ion's, or only the valence electrons
+            into.unsettled.setdefault("charge", f"{place} is not the neutral molecule's number")
+    short = re.search(r"(?<![\w^])(?:[qQ]|ch)\s*[=:]\s*([+-]?\d)(?:\.0*)?(?![\w+-]|\.\d)", row.text)
     # Alone, q may well be the coordinate of a scan.
     if short and re.search(rf"(?i)\b(s|m|ms|{_MULTIPLICITY}|spin)\s*[=:]", row.text):
         into.charge, cited = int(short[1]), short[0]
@@ -138,9 +142,11 @@ def _guess_charge(row: Row, into: Geometry) -> bool:
     else:
         hints = (
             r"(?i)\b(mono|di|tri|tetra)?(cat|an)ion(ic)?\b(?!-(pi|π))|(?<!un)\bcharged\b"
-            r"|(?<!\w)([+-][1-9]|[1-9][+-]) charge\b"
+            r"|(?<!\w)([+-][1-9]|[1-9][+-]) charge\b|^\W*?([+-][1-9]|[1-9][+-])\)?\s*$"
+            r"|charge\w*\s*=\s*[+-]?[1-9](?![\d.])"
         )
-        hint = short if short and int(short[1]) else re.search(hints, row.text)
+        text = re.sub(_OTHER_CHARGES, "", row.text)
+        hint = short if short and int(short[1]) else re.search(hints, text)
         if hint and "neutral" not in row.text.lower():
             into.unsettled.setdefault("charge", f"{row.place}: {hint[0]!r} hints at a charge")
         return False
@@ -173,7 +179,8 @@ def _read_spin(row: Row, into: Geometry) -> bool:
     if re.search(_BOTH, row.text):  # read with the charge
         return True
     stated = [(n - 1, place) for n, place in _stated(_MULTIPLICITY, "spin", row, into)]
-    stated += _stated(_UNPAIRED + r"|uhf(?=[\s=:]+\d\b(?![-.]))", "spin", row, into)
+    unpaired = _UNPAIRED + r"|uhf(?=[\s=:]+\d\b(?![-.]))"  # not "UHF -76.02" or "UHF 6-31G"
+    stated += [(abs(n), place) for n, place in _stated(unpaired, "spin", row, into)]
     counted = re.findall(r"(?i)(?<![\w.=])(\d\d?) unpaired e", row.text)
     stated += [(float(n), f"{row.place}: {n} unpaired") for n in counted]
     for value, place in stated:
@@ -251,7 +258,7 @@ def _mentions_bohr(text: str, geometry: Geometry) -> bool:
     if not re.search(f"(?i){bohr}", text) or re.search(f"(?i){_ANGSTROM}", text):
         return False
     positions = np.array([atom.position for atom in geometry.atoms], dtype=float).reshape(-1, 3)
-    if not np.all(np.abs(positions) < 1e6) or unit_warnings(geometry.numbers, positions, "bohr"):
+    if not np.all(np.abs(positions) < 1e6):
         return False
     # "H2 at 1.4 bohr" often stands above ångströms, so the distance must be there.
     quantity = rf"(?i)(?<![a-z\d])(\d+\.?\d*)\s*\(?{bohr}"
@@ -263,4 +270,7 @@ def _mentions_bohr(text: str, geometry: Geometry) -> bool:
         rf"(?i)\b(energ|dipole|moment|grad|force|field|(?-i:E\b))[^,;]{{0,30}}?{bohr}"
         rf"|(from|per|niels) {bohr}|(ha|hartree|eh)/bohr|bohr('s| (model|radius|magneton))"
     )
-    return re.search(f"(?i){bohr}", re.sub(others, "", re.sub(quantity, "", text))) is not None
+    rest = re.sub(others, "", re.sub(quantity, "", text)).lower()
+    # Atomic units may be those of an energy, so the bonds must bear them out.
+    plausible = not unit_warnings(geometry.numbers, positions, "bohr")
+    return "bohr" in rest or (plausible and re.search(f"(?i){bohr}", rest) is not None)

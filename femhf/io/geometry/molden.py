@@ -52,8 +52,8 @@ def _read_occupations(text: str, into: Geometry) -> None:
     # Many files hold only the valence orbitals, or only one spin's.
     if not any(abs(charge - whole) < 0.01 for whole in (-2, -1, 0, 1)):
         into.unsettled["charge"] = f"the orbitals in [MO] hold {sum(filled):g} electrons"
-        return
-    into.charge = round(charge)
+    else:
+        into.charge = round(charge)
     down = [spin.lower() == "beta" for spin in re.findall(r"(?i)\bspin\s*=\s*(\w+)", text)]
     if any(down) and len(down) == len(filled):
         moment = sum(-n if is_down else n for n, is_down in zip(filled, down, strict=True))
@@ -62,5 +62,6 @@ def _read_occupations(text: str, into: Geometry) -> None:
         into.spin = sum(round(n) == 1 for n in filled)
     elif sum(0.5 < n < 1.5 for n in filled) > 1:
         into.unsettled["spin"] = "the occupations in [MO] leave the spin open"
-    if into.charge or into.spin:
-        into.notes.append(f"the occupations give charge {into.charge} and spin {into.spin}")
+    for name, value in (("charge", into.charge), ("spin", into.spin)):
+        if value:
+            into.notes.append(f"the occupations in [MO] give {name} {value}")

@@ -32,7 +32,8 @@ _PSI4 = (
 )
 _LABEL = r"(?:@|gh\()?(?:[a-z]{1,2}|\d\d?)(?:[\d_(-]\w*+)?\)?"
 _Z_MATRIX = (
-    rf"(.*; *)?({_LABEL}) *([#!].*)?[;\n]\s*{_LABEL}[ ,]+(1|\2)[ ,]+[\w.+-]+(,\d+)? *([;#!]|$)"
+    rf"(.*; *|1 +)?({_LABEL}) *([#!].*)?[;\n]\s*"
+    rf"(2 +)?{_LABEL}[ ,]+(1|\2)[ ,]+[\w.+-]+(,\d+)? *([;#!]|$)"
 )
 
 # The first that matches wins. Outputs come first, because they echo their inputs.
@@ -61,7 +62,7 @@ _FORMATS = (
     _Format("HyperChem's HIN", None, r"endmol +\d", ".hin"),
     _Format("a Maestro file", None, r"s_m_m2io_version", ".mae"),
     _Format("CML or other XML", None, r"<(\?xml|molecule|cml)\b", ".cml .xml .cdxml"),
-    _Format("CP2K input", None, r"&(force_eval|subsys)\b"),
+    _Format("CP2K input", "programs.cp2k:read_cp2k", r"&(force_eval|subsys|coord)\b"),
     _Format("Quantum ESPRESSO input", None, r"ATOMIC_POSITIONS\b", ".pwi"),
     _Format("CASTEP or SIESTA input", None, r"%block\s", ".cell .fdf"),
     _Format("FHI-aims input", None, rf"atom(_frac)?( +{_REAL}){{3}} +[a-z]"),

@@ -23,7 +23,8 @@ _LONGEST_FRAME = 1000 * MAX_ATOMS  # characters
 _INSTRUCTION = (
     r"(?i)\s*([$%&][a-z]|\*{1,3}[a-z]+\s*$|.*[{}]\s*$|end\s+(geom|coord|atom|mol)"
     r"|(symmetry|point.?group)[\s=:,]+(?!c1|no|off|false|1\b)\w+\s*$"
-    r"|(e?field|electric.?field|ecp|pseudo\w*|cosmo|pcm|periodic|pbc|vec[123]|tv)\b[^a-z]*$)"
+    r"|(e?field|electric.?field|ecp|pseudo\w*|cosmo|pcm|periodic|pbc|vec[123]|tv)\b[^a-z]*$"
+    r"|(solv\w*|ecp|pseudo\w*|relativ\w*|hamiltonian)\s*=)"
     r"|.*\b(symmetry.unique|unique atoms|asymmetric unit|fractional|direct\s*$)"
 )
 
@@ -52,7 +53,6 @@ def read_xyz(text: str, frame: int | None) -> Geometry:
     bare = _count(rows[start]) is None
     comment, atoms, prose, unit = (_bare_frame if bare else _counted_frame)(rows, start)
     _refuse_instructions(prose)
-    check_size(len(atoms))
     geometry = Geometry(unit=unit)
     columns = next(filter(None, map(declared_columns, comment + prose)), None)
     read_atoms(atoms, geometry, columns or _headed_columns(rows[:start] + comment, atoms))
@@ -116,7 +116,8 @@ def _bare_frame(rows: list[Row], start: int) -> _Frame:
     # A file that was cut short may end in a bare symbol.
     end = 1 + max(i for i, r in enumerate(rows) if _opens(r) or r.text.strip() in ATOMIC_NUMBERS)
     atoms = [row for row in rows[start:end] if not _is_blank(row)]
-    return _Frame([], atoms, rows[:start] + rows[end:])
+    check_size(len(atoms))
+    return _Frame([], atoms, [row for row in rows if row not in atoms])
 
 
 def _counted_frame(rows: list[Row], start: int) -> _Frame:
@@ -169,7 +170,9 @@ def _headed_columns(above: list[Row], atoms: list[Row]) -> tuple[int, int] | Non
 
 def _refuse_instructions(prose: list[Row]) -> None:
     prose = [row for row in prose if not _is_blank(row)]
-    closed = [row for row in prose[1:] if row.text.strip().lower() == "end"]
+    opener = r"(?i)\s*(geom|coord|atom|struc|mol|cart|xyz|begin|posit)"
+    opened = any(re.match(opener, row.text) for row in prose)
+    closed = [row for row in prose if opened and row.text.strip().lower() == "end"]
     for row in [row for row in prose if re.match(_INSTRUCTION, row.text[:200])] + closed:
         raise InputError(
             f"{row.place}: {row.text.strip()[:40]!r} is an instruction to a program whose input "

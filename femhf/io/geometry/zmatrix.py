@@ -29,6 +29,8 @@ def read_zmatrix(text: str, frame: int | None) -> Geometry:
     lines = numbered_rows(text)
     rows = [Row(p, part) for p, line in lines for part in COMMENT.sub("", line).split(";")]
     rows = [row for row in rows if words(row)]
+    if any(re.fullmatch(r"\s*1\s+[A-Za-z]\w?\s*", row.text) for row in rows[:9]):  # numbered rows
+        rows = [Row(place, re.sub(r"^\s*\d+\s+(?=[A-Za-z])", "", line)) for place, line in rows]
     start = next((i for i in range(len(rows) - 1) if _opens(*rows[i : i + 2])), None)
     if start is None:
         raise InputError("no Z-matrix found; expected rows such as 'O' and 'H 1 0.96'")
@@ -36,6 +38,8 @@ def read_zmatrix(text: str, frame: int | None) -> Geometry:
     matrix, variables = split_variables([row for row in rows[start:] if row not in settings])
     geometry = Geometry()
     add_zmatrix(matrix, variables, geometry)
+    if start and is_integer(count := rows[0].text.strip()) and int(count) != len(geometry.atoms):
+        raise InputError(f"{rows[0].place} counts {count} atoms, but {len(geometry.atoms)} follow")
     comments = [Row(place, "".join(COMMENT.findall(line))) for place, line in lines]
     for row in read_comments(rows[:start] + settings + comments, geometry):
         if row in settings or re.match(r"\s*[$%&*]|.*[{}]", row.text):

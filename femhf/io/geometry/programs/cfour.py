@@ -7,6 +7,7 @@ from femhf.molecule.geometry import Geometry
 
 def read_cfour(text: str, frame: int | None) -> Geometry:
     deck = Deck(text, r"#.*")
+    deck.refuse(r"\A\s*\w\w?( +-?\d+\.\d*){3} *$", "stands in the place of the title")
     block = deck.block(
         r"\A\s*.*\n((?s:.*?))^[ \t]*\*(?:cfour|aces2|craps)", frame, "title and atoms"
     )

@@ -21,7 +21,7 @@ def read_gamess(text: str, frame: int | None) -> Geometry:
     if kind not in ("unique", "cart", "prinaxis", "zmt"):
         raise InputError(f"COORD={kind.upper()} is not read; give UNIQUE, CART or ZMT")
     rows = rows_of(block, 1)
-    if len(rows) < 2:
+    if len(rows) < 2 or len(rows[0].text.split()) > 2:
         raise InputError("$DATA must hold a title, a point group and atoms")
     group, *rows = rows
     if kind == "zmt":

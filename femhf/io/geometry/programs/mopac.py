@@ -15,7 +15,7 @@ def read_mopac(text: str, frame: int | None) -> Geometry:
     # A plus continues the keywords on the next line.
     count = 1 + next((i for i, row in enumerate(lines) if "+" not in row.text.split()), 0)
     for place, line in lines[: count + 2]:
-        if re.match(r"\s*\w+(\s+-?\d*\.\d+\s+[+-]?[01]){3}", line):
+        if re.match(r"\s*[A-Za-z]{1,2}(\s+[+-]?[\d.]+){3}", line):
             raise InputError(f"{place}: a line of keywords and two of title must precede the atoms")
     deck = Deck("\n".join(row.text for row in lines[:count]), r"(?!)")
     rows = [row for row in lines[count + 2 :] if row.text.strip()]

@@ -33,7 +33,7 @@ def read_turbomole(text: str, frame: int | None) -> Geometry:
         if row.fields[4:] not in ([], ["f"], ["F"]):
             raise InputError(f"{row.place}: expected three coordinates and an element")
     read_atoms(rows, deck.geometry, (3, 0))
-    deck.take_charge(rf"(?:\$charge|\bchrg|\bcharge\s*=)\s*{NUMBER}")
+    deck.take_charge(rf"(?:\$charge(?: from \w+)?|\bchrg|\bcharge\s*=)\s*{NUMBER}")
     deck.take_unpaired(rf"(?:\$spin|\buhf|\bunpaired\s*=)[ \t]*{NUMBER}")
     deck.refuse(r"\$(closed|alpha|beta|open) shells", "sets occupations; give the coord file alone")
     return deck.finish()
