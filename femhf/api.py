@@ -9,6 +9,7 @@ from typing import Any, Never
 from femhf.errors import InputError
 from femhf.io.geometry.load import load_molecule
 from femhf.machine import peak_memory_mb
+from femhf.options import Options
 from femhf.result import Result
 from femhf.solver.calculation import Calculation
 from femhf.solver.checkpoint import Checkpoint
@@ -147,7 +148,11 @@ def execute(calculation: Calculation) -> Result:
     if options.solver == "numerov":
         from femhf.solver.numerov import solve_numerov
 
-        return solve_numerov(molecule, options)
+        result = solve_numerov(molecule, options)
+        if options.stability and result.converged:  # its one state is the radial solver's
+            rough = replace(calculation, options=Options(solver="radial", precision=1e-2))
+            result.stable = execute(rough).stable
+        return result
     cpu_started, wall_started = process_time(), perf_counter()
     checkpoint = Checkpoint(molecule, options)
     try:
