@@ -16,7 +16,7 @@ from femhf.fem.axis import Axis
 from femhf.fem.element import Element
 from femhf.fem.polynomials import gauss_rule, legendre_at_gauss_points, legendre_values
 
-_STEP = 0.25  # leaves a relative ripple of 3e-9 in 1/r, which averages out
+_STEP = 0.2  # leaves a relative ripple of 5e-11 in 1/r
 _EXPONENTS = np.exp(np.arange(-11, 13.1, _STEP))
 _COEFFICIENTS = 2 / np.sqrt(np.pi) * _STEP * _EXPONENTS
 # The terms left out are constants at one end and point-like at the other: geometric series.
