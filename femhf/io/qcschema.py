@@ -15,6 +15,7 @@ _KEYWORDS = (
     *("alpha", "field", "occupation", "break_symmetry", "state"),
     *("precision", "h", "p", "xmax", "elements"),
 )
+_XC_TERMS = ("exchange", "correlation", "exchange_correlation")
 _WITHOUT_FUNCTIONAL = ("hf", "rohf")
 
 
@@ -41,7 +42,7 @@ def to_qcschema(result: Result, options: Options | None = None) -> dict[str, Any
         "scf_iterations": len(result.history),
     }
     if not exact:
-        properties["scf_xc_energy"] = terms["exchange"] + terms["correlation"]
+        properties["scf_xc_energy"] = sum(terms.get(part, 0.0) for part in _XC_TERMS)
     gradient = [-component for force in result.forces or [] for component in force]
     if gradient:
         properties["return_gradient"] = gradient

@@ -13,10 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from femhf.arrays import Array
-from femhf.errors import InputError, unknown_choice
+from femhf.errors import InputError
 from femhf.molecule.molecule import Molecule
+from femhf.terms.libxc import recipe_of
+from femhf.terms.methods import canonical_method, model_of
 
-METHODS = ("hf", "rohf", "lda", "xalpha")
+# Of PySCF's grid, by the functional's order; the default's error of some 1e-6 Ha would show beside
+# a limit. For HOCl these err by under 5e-7 Ha, but by 5e-5 with SCAN.
+_GRIDS = ({"level": 5}, {"level": 6}, {"atom_grid": (250, 974)})
 # PySCF would also take a path or a basis's whole text for a name, and evaluate parts of it.
 _BASIS_NAME = re.compile(r"[\w +*!(),'/-]{1,80}")
 _VALENCE_ONLY = re.compile("gth|ecp|bfd|-pp|_pp", re.IGNORECASE)
@@ -80,8 +84,7 @@ def solve_gaussian(
     A ghost carries its element's basis. Integrals are kept in memory if they fit in `memory_mb`,
     and recomputed otherwise.
     """
-    if method not in METHODS:
-        raise unknown_choice("method", method, METHODS)
+    method = canonical_method(method)
     mole = _mole(molecule, basis, cartesian)
     if memory_mb is not None:
         mole.max_memory = memory_mb
@@ -199,8 +202,9 @@ def _solver(mole: Any, method: str, alpha: float) -> Any:
 
     solver = (uks.UKS if mole.spin else rks.RKS)(mole)
     # Slater's exchange is X-alpha with alpha = 2/3.
-    solver.xc = "slater,vwn5" if method == "lda" else f"{1.5 * alpha:.16f}*slater,"
-    solver.grids.level = 5  # the default's error of some 1e-6 Ha would show beside a limit
+    own = {"lda": "slater,vwn5", "xalpha": f"{1.5 * alpha:.16f}*slater,"}
+    solver.xc = own.get(method) or recipe_of(method).code
+    solver.grids.set(**_GRIDS[model_of(method).order])
     return solver
 
 

@@ -22,7 +22,7 @@ NOT_SOLVER = (
 )
 _RECORDING = ("workflow/compute.py", "studies/tail.py")
 _STAGES = {
-    "gaussian": ("reference/gaussian.py", "solver/gaussian.py", *_RECORDING),
+    "gaussian": ("reference/gaussian.py", "solver/gaussian.py", "terms/libxc.py", *_RECORDING),
     "analysis": ("analysis", "reference", "studies", "workflow/tabulate.py"),
     "report": ("report",),
 }

@@ -28,6 +28,7 @@ def exported(tmp_path):
     [
         ("He 1 2 3", 0, {"method": "xalpha", "alpha": 0.8}, (1, 1)),
         ("Li 0 0 0", 0, {"method": "lda"}, (2, 1)),
+        ("Li 0 0 0", 0, {"method": "b3lyp"}, (2, 1)),
         ("Li 0 0 0", 0, {"method": "rohf"}, (2, 1)),
         ("He 0 0 0", 0, {"method": "0.25*hf+0.75*gga_x_pbe,gga_c_pbe"}, (1, 1)),
         ("H 0 0 0; H 0 1.2 1.6", 1, {"field": (0, 0.003, 0.004)}, (1, 0)),

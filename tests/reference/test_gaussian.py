@@ -38,6 +38,13 @@ def test_a_large_basis_lies_just_above_the_limit(system, method):
     assert 0 < error < 2e-4
 
 
+@pytest.mark.parametrize("method", ["PBE", "b3lyp", "tpss"])
+def test_a_functional_lies_just_above_its_limit(method):
+    [limit] = table("functionals", system="He", method=method.lower())
+    excess = solve_gaussian(load_molecule("He"), "pc-4", method=method).energy - limit["energy"]
+    assert 0 < excess < 1e-5
+
+
 def test_xalpha_lies_just_above_the_finite_element_energy():
     [published] = table("xalpha_energies", system="BH")
     error = (
