@@ -17,7 +17,7 @@ from femhf.studies.tables import (
     or_failed,
 )
 
-UNSTABLE = "Unstable: a state with less symmetry lies lower"
+UNSTABLE = "Unstable: a lower solution lies next to this one"
 
 
 @dataclass
@@ -49,7 +49,7 @@ class Comparison:
     def remarks(self) -> dict[str, object]:
         """For the report's opening. A published value's own footnote is no caveat on ours."""
         caveat = self.note if self.reference is None or self.note == UNSTABLE else ""
-        reason = self.reason or self.note
+        reason = caveat or self.reason
         return {"headline": self.headline, "from": self.source, "caveat": caveat, "reason": reason}
 
 

@@ -64,14 +64,14 @@ def test_unstable_points_are_marked_in_the_figure_the_table_and_the_page(plan_of
 
 
 def test_a_scan_says_where_its_state_changes(solved, findings_of):
-    # Restricted H2 turns unstable at the Coulson–Fischer point, near 1.21 Å.
+    # The spins of H2 part at the Coulson–Fischer point, near 1.21 Å.
     plan = solved(
         "{kind: bond_scan, system: H2, bond: [1, 2], distances: [0.6, 0.7, 0.8, 1.0, 1.4],"
-        " options: {solver: diatomic, elements: [4, 3], p: 5}}"
+        " options: {solver: diatomic, elements: [4, 3], p: 5, break_symmetry: true}}"
     )
     findings = findings_of(plan)
-    assert "between 1 and 1.4 Å the state turns unstable" in " ".join(findings.notes)
-    assert all("unstable at 1.4 Å" in each.note for each in findings.summary)
+    assert "between 1 and 1.4 Å ⟨S²⟩ goes from 0.00" in " ".join(findings.notes)
+    assert all("describes no one state" in each.note for each in findings.summary)
 
 
 def test_a_coarse_reference_cannot_show_that_a_bar_holds(plan_of, findings_of):

@@ -127,7 +127,7 @@ def test_each_value_that_differs_is_given_a_reason(smoke):
     assert listed.count("<li>") == page.partition("<details><summary>All")[2].partition(
         "</details>"
     )[0].count(">differs<")
-    assert "Lies below the Hartree–Fock limit" in listed
+    assert "The published value lies below the Hartree–Fock limit" in listed
     assert "The cause is not known" not in listed
 
 

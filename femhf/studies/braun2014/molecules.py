@@ -58,7 +58,11 @@ def analyse(study: Study, records: Records) -> Findings:
             ("cc-pVDZ", gaussian, printed_energy(paper, "energy_cc_pvdz"), None),
         ):
             found = compare(
-                f"{run.system.name}, {method}: E / Ha", records.value(run), None, reference
+                f"{run.system.name}, {method}: E / Ha",
+                records.value(run),
+                None,
+                reference,
+                reason=scheme.UNEXPLAINED,
             )
             findings.summary.append(found)
             sizes = records.value(run, "n_dof"), size["n_dof"] if size else None

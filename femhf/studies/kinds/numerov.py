@@ -69,7 +69,10 @@ def analyse(study: Study, records: Records) -> Findings:
     ]
     if not study.system.charge and (rows := table("lu_helium", system=study.system.formula)):
         printed = cited(rows[0], "energy_ev", 0.005)
-        findings.summary.append(compare(f"{name}, against Lu: E / eV", in_ev[0], None, printed))
+        why = f"The published value {printed.note[:1].lower()}{printed.note[1:]}"
+        findings.summary.append(
+            compare(f"{name}, against Lu: E / eV", in_ev[0], None, printed, reason=why)
+        )
     findings.items.append(
         comparison_table("checks", "The result and its checks.", findings.summary)
     )
