@@ -33,6 +33,7 @@ _BOTH = (
 )
 _NUMBER = r"[+-]?\d+(?:[./]\d+)?(?:e[+-]?\d+)?"
 _OTHER_CHARGES = r"(?i)\b(nuclear|partial|atomic|point|effective|core|mulliken|npa|nbo)[ -]charge"
+_LONGEST_COMMENT = 200_000  # characters; extended XYZ may hold a Hessian there
 _BOHR = r"bohrs?|a\.\s?u\b\.?|atomic[ _]units?"
 _ANGSTROM = r"[aå]ngstr\w+|angs?\b|å"
 
@@ -40,6 +41,9 @@ _ANGSTROM = r"[aå]ngstr\w+|angs?\b|å"
 def read_comments(rows: list[Row], into: Geometry) -> list[Row]:
     """Apply what the rows state to a geometry with its atoms; return those that state nothing."""
     rows = [row for row in rows if row.text.strip()]
+    for row in rows:
+        if len(row.text) > _LONGEST_COMMENT:
+            raise InputError(f"{row.place} is too long for a comment: is it the right file?")
     silent = dict.fromkeys(rows)
     # In this order, because the meaning of a spin may depend on the charge.
     # A reader runs only on its cue, since compiling all their patterns would slow every start.
@@ -49,10 +53,10 @@ def read_comments(rows: list[Row], into: Geometry) -> list[Row]:
         (_read_charge, r"ch[arg]|^\W*\d"),
         (_guess_charge, r"[qh]\s*[=:]|^\W*[+-]|(cat|an)ion|charge|elec|[\w\])^(][+⁺⁻-]|[²³]"),
         (_read_spin, "mul|2s|unpaired|nopen|uhf|spin|magmom"),
-        (_guess_spin, r"[lt]et|spin|broken|[sm]\s*[=:]|[3-7³⁴⁵⁶⁷][abspσπδd]"),
+        (_guess_spin, r"[lt]et|spin|mult|broken|[sm]\s*[=:]|[3-7³⁴⁵⁶⁷][abspσπδd]"),
     ):
         for row in rows:
-            if re.search(cue, row.text.lower()) and reader(Row(row.place, row.text[:2000]), into):
+            if re.search(cue, row.text.lower()) and reader(row, into):
                 silent.pop(row, None)
     return list(silent)
 
@@ -69,7 +73,7 @@ def _stated(keys: str, name: str, row: Row, into: Geometry) -> Iterator[tuple[fl
     """Each value that follows one of the keys, and how a message should cite it."""
     link = r"""["'>]?(\s*=\s*|\s*:\s*|\s+(?:is\s+|of\s+)?|\s*\()["'(]*"""
     value = rf"(?:({_NUMBER})([+-]?)e?(?![\w+-]|\.\d)|(\S+))"
-    for match in re.finditer(rf"(?i)(?<![\w:+^])(?:{keys}){link}(?={value})", row.text):
+    for match in re.finditer(rf"(?i)(?<![\w+^])(?:{keys}){link}(?={value})", row.text):
         cited = f"{match[0]}{match[4] or match[2] + match[3]}"
         if match[2]:
             if "=" not in match[1]:
@@ -143,7 +147,7 @@ def _guess_charge(row: Row, into: Geometry) -> bool:
         hints = (
             r"(?i)\b(mono|di|tri|tetra)?(cat|an)ion(ic)?\b(?!-(pi|π))|(?<!un)\bcharged\b"
             r"|(?<!\w)([+-][1-9]|[1-9][+-]) charge\b|^\W*?([+-][1-9]|[1-9][+-])\)?\s*$"
-            r"|charge\w*\s*=\s*[+-]?[1-9](?![\d.])"
+            r"|charge(\w*\s*=\s*|_?)[+-]?[1-9](?![\d.])"
         )
         text = re.sub(_OTHER_CHARGES, "", row.text)
         hint = short if short and int(short[1]) else re.search(hints, text)
@@ -221,7 +225,10 @@ def _guess_spin(row: Row, into: Geometry) -> bool:
         if into.spin > 1:
             into.notes.append(f"{row.place}: {cited!r} was read as --spin {into.spin}")
         return True
-    terms = r"high.spin|(?<![\w.,-])\^?[3-7³⁴⁵⁶⁷](?:[AB][12][gu]?\b|A[\"']|[ΣΠΔ]|Sigma|Pi\b|Delta)"
+    terms = (
+        r"high.spin|mult_?[2-9](?!\d)"
+        r"|(?<![\w.,-])\^?[3-7³⁴⁵⁶⁷](?:[AB][12][gu]?\b|A[\"']|[ΣΠΔ]|Sigma|Pi\b|Delta)"
+    )
     if hint := " and ".join(found.values()) or "".join(re.findall(terms, row.text)[:1]):
         into.unsettled.setdefault("spin", f"{row.place}: {hint!r} leaves the spin open")
     return False
@@ -233,7 +240,7 @@ def _read_unit(row: Row, into: Geometry) -> bool:
     other = r"(?i)\b(energy|force|gradient|dipole|time)[ _]units?"
     text = re.sub(other, "", row.text)
     if stated := re.search(
-        rf"(?i)\b(?:{subject})\W+(?:(?:are|given|in|units?|of)\W+)*({names})", text
+        rf"(?i)\b(?:{subject})\W+(?:(?:are|given|in|units?|of)\W+){{0,4}}({names})", text
     ):
         unit = spelled_unit(stated[1])
     elif alone := re.fullmatch(r"(?i)\s*units?[\s=:]+(\S+)\s*", text):

@@ -159,7 +159,8 @@ def _headed_columns(above: list[Row], atoms: list[Row]) -> tuple[int, int] | Non
     """The columns of the label and of x, from a table's header such as "atom mass x y z"."""
     widths = {len(atom.fields) for atom in atoms}
     for row in above:
-        names = re.findall(r"[^\s,;|\"#]+", re.sub(r"\(.*?\)|\[.*?\]|/\S+", " ", row.text.lower()))
+        without_units = re.sub(r"\(.*?\)|\[.*?\]|/\S+", " ", row.text[:500].lower())
+        names = re.findall(r"[^\s,;|\"#]+", without_units)
         if widths == {len(names)} != {4} and " x y z " in f" {' '.join(names)} ":
             labels = [i for i, cell in enumerate(atoms[0].fields) if cell[0].isalpha()]
             named = [i for i in labels if names[i] in ("element", "symbol", "species")]
