@@ -20,6 +20,10 @@ _SAFETY = 3.0
 _TAIL = 0.001
 # Convergence counts as absent if the error falls by less than this over all the points.
 _LEAST_DECAY = 0.05
+# Assumed where the data show no order: that of a crack tip, or of random sampling.
+_SLOW_ORDER = 0.5
+# More rows than this only cost time: the bias of a fit outweighs its noise long before.
+MOST_FITTED = 200
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,9 @@ class Samples:
     def every(self, stride: int) -> "Samples":
         """Every `stride`-th point, ending with the finest."""
         return self[(len(self) - 1) % stride :: stride]
+
+    def thinned(self, most: int) -> "Samples":
+        return self.every(math.ceil(len(self) / most))
 
     @property
     def unknowns(self) -> int:
@@ -96,20 +103,44 @@ def by_richardson(samples: Samples, stride: int = 1) -> Candidate | None:
     return Candidate("richardson", limit, uncertainty, order, samples.unknowns, stride)
 
 
+def by_thinning(samples: Samples, stride: int) -> Candidate | None:
+    """Richardson on every `stride`-th row, for neighbours too close to show the order.
+
+    The rows in between measure the noise: the limit should not depend on which were taken.
+    """
+    found = by_richardson(samples.every(stride))
+    others = [_through_finest(samples[:-dropped].every(stride)) for dropped in (2, 4, 6)]
+    if found is None or None in others:
+        return None
+    noise = max(abs(other[0] - found.limit) for other in others if other)
+    return replace(found, uncertainty=found.uncertainty + noise, stride=stride)
+
+
 def by_least_squares(samples: Samples) -> Candidate | None:
-    """A fit, for noisy values: its confidence interval plus the effect of its coarsest point."""
+    """A fit, for noisy values: its confidence interval, plus the bias from a higher term.
+
+    Leaving out the coarsest quarter moves the limit by only a share of that bias: about the share
+    by which it brings the values nearer to the limit. Over a narrow range of x that is small.
+    """
     from scipy.special import stdtrit
 
-    count = len(samples)
     if _drifts(samples[-6:]):
         return None  # an order that drifts one way is no noise: the residuals would hide a bias
-    whole = _fit(samples)
-    trimmed = _fit(samples[max(1, count // 4) :])
-    if whole is None or trimmed is None or whole[1] is None:
+    samples = samples.thinned(MOST_FITTED)
+    count = len(samples)
+    finer = samples[max(1, count // 4) :]
+    whole, trimmed = _fit(samples), _fit(finer)
+    gained = abs(finer.y.mean() - samples.y.mean())
+    if whole is None or trimmed is None or whole[1] is None or gained == 0:
         return None
     limit, error, order = whole
-    interval = stdtrit(count - samples.unknowns, 1 - _TAIL) * (error or 0.0)
-    uncertainty = interval + _SAFETY * abs(trimmed[0] - limit) + samples.resolution
+    # Rows that were rounded to one value are not independent.
+    error = (error or 0.0) * math.sqrt(count / len(set(samples.y)))
+    interval = stdtrit(count - samples.unknowns, 1 - _TAIL) * error
+    shift, lever = abs(trimmed[0] - limit), abs(limit - finer.y.mean()) / gained
+    # Noise may cancel the shift, by about the standard error.
+    bias = max(_SAFETY * shift, lever * (1.5 * shift + error))
+    uncertainty = interval + bias + samples.resolution
     return Candidate("least_squares", limit, float(uncertainty), order, count)
 
 
@@ -117,13 +148,21 @@ def by_finest_value(samples: Samples) -> Candidate:
     """The last value, bounded by the recent changes: for data that follow no law."""
     distances = np.abs(samples.y[:-1] - samples.y[-1])
     finest = float(samples.y[-1])
+    span = float(np.ptp(samples.log_h))
     if is_flat(samples):
-        uncertainty = float(distances.max()) + samples.resolution / 2
-        return Candidate("finest_value", finest, uncertainty, None, 1)
-    order = envelope_order(samples)
+        # Over a narrow range, even a first-order error changes by less than the rounding.
+        hidden = max(samples.resolution / 2, remainder(samples.resolution, span, 1.0))
+        return Candidate("finest_value", finest, float(distances.max()) + hidden, None, 1)
+    order, change = envelope_order(samples), float(np.ptp(samples.y))
     if order is None:
-        return Candidate("finest_value", finest, _SAFETY * float(np.ptp(samples.y)), None, 1)
-    tail = _carried_forward(samples, 0.7 * order, 3)
+        guess = max(_SAFETY * change, 1.25 * remainder(change, span, _SLOW_ORDER))
+        return Candidate("finest_value", finest, guess, None, 1)
+    blur = samples.resolution * len(samples) / (change * span)  # of the order, by rounding
+    order = max(0.7 * order - blur, min(0.7 * order, _SLOW_ORDER))
+    # In a long table the last steps may be lost in rounding, while many of them add up.
+    spaced = samples.every(max(1, len(samples) // 12))[-4:]
+    hidden = remainder(samples.resolution, float(np.ptp(spaced.log_h)), order)
+    tail = max(_carried_forward(spaced, order, 3), hidden)
     # Values that have turned may be noise, of which one small change says little.
     signs = np.sign(np.diff(samples.y[-4:]))
     noise = distances[-2:].max() if (signs[1:] * signs[:-1] < 0).any() else distances[-1]

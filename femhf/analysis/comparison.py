@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from femhf.analysis.acceleration import aitken, rational_limit, series_limit
-from femhf.analysis.candidates import Samples
+from femhf.analysis.candidates import MOST_FITTED, Samples
 from femhf.analysis.fits import fit_in_log_h
 from femhf.analysis.refinement import (
     GridConvergence,
@@ -61,6 +61,7 @@ def convergence_index(samples: Samples | None) -> GridConvergence | None:
 def _fit(samples: Samples | None) -> MethodEstimate:
     if samples is None or len(samples) < 3:
         raise InputError("the law does not apply")
+    samples = samples.thinned(MOST_FITTED)
     fit = fit_in_log_h(samples.log_h, samples.y)
     if fit.c <= 0:
         raise InputError("the fitted law diverges")

@@ -32,6 +32,8 @@ def diagnose(samples: Samples, chosen: Candidate) -> list[str]:
 
 
 def _behaviour(samples: Samples, chosen: Candidate) -> list[str]:
+    if len(samples) > 2 * _RECENT and abs(np.diff(samples.y[-3:], 2)[0]) < 100 * samples.resolution:
+        samples = samples.thinned(2 * _RECENT)  # between neighbours, rounding hides the order
     recent = samples[-_RECENT:]
     changes = np.diff(recent.y)
     signs = np.sign(changes) * (np.abs(changes) > 1.5 * samples.resolution)

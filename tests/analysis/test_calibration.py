@@ -106,6 +106,54 @@ def algebraic_in_p(rng):
     return p, errors / errors[0], {"variable": "order"}
 
 
+def fine_steps(rng):
+    """10 to 300 counts in equal steps, and an error that is a series in their inverse."""
+    first, step = rng.choice([1, 2, 5, 10, 20, 50]), rng.choice([1, 1, 2, 5])
+    n = first + step * np.arange(int(10 * 30 ** rng.random()))
+    higher = rng.uniform(-0.6, 2) / n ** rng.choice([0.5, 1, 1, 2]) + rng.uniform(-0.3, 1) / n**2
+    errors = n ** -rng.choice([0.5, 1, 1, 2, 2, 3, 4]) * (1 + higher)
+    return n, errors / errors[0]
+
+
+def long_and_rounded(rng):
+    return *fine_steps(rng), {"decimals": rng.choice([6, 8, 10]), "variable": "count"}
+
+
+def narrow_range(rng):
+    n, errors = fine_steps(rng)
+    n = n[: rng.integers(8, 30)] + rng.integers(20, 200)
+    errors = (n / n[0]) ** -rng.choice([0.5, 1, 2, 2, 3]) * (1 + rng.uniform(-1, 3) / n)
+    return n, errors, {"decimals": rng.choice([6, 8]), "variable": "count"}
+
+
+def long_and_algebraic_in_p(rng):
+    return *fine_steps(rng), {"decimals": rng.choice([6, 8, 10]), "variable": "order"}
+
+
+def long_in_spacing(rng):
+    h = np.linspace(1, rng.uniform(0.02, 0.6), int(10 * 10 ** rng.random()))
+    errors = h ** some_order(rng) * (1 + rng.uniform(-0.4, 1) * h ** rng.choice([1, 2]))
+    return h, errors, {"decimals": rng.choice([6, 8, 10])}
+
+
+def long_and_noisy(rng):
+    n, errors = fine_steps(rng)
+    noise = (errors[len(n) // 2] - errors[-1]) * 10 ** rng.uniform(-4, -0.5)
+    return n, errors + noise * rng.normal(size=len(n)), {"variable": "count"}
+
+
+def long_and_exponential(rng):
+    p = rng.integers(1, 10) + np.arange(rng.integers(10, 60))
+    errors = np.exp(-rng.uniform(3, 20) * p / len(p)) * p ** rng.uniform(-1.5, 0.5)
+    options = {"decimals": rng.choice([6, 8, 10]), "variable": rng.choice(["order", "count"])}
+    return p, errors / errors[0], options
+
+
+def steps_below_rounding(rng):
+    n = np.arange(1, rng.integers(500, 5000))
+    return n, n ** -rng.choice([0.5, 1, 2]) * (1 + rng.uniform(-0.4, 1) / n), {"decimals": 6}
+
+
 KINDS = [
     one_term,
     two_terms,
@@ -122,6 +170,13 @@ KINDS = [
     counts,
     exponential,
     algebraic_in_p,
+    long_and_rounded,
+    long_in_spacing,
+    long_and_noisy,
+    long_and_exponential,
+    steps_below_rounding,
+    narrow_range,
+    long_and_algebraic_in_p,
 ]
 
 
@@ -134,8 +189,11 @@ def trials(kind, count, seed=0):
         limit, size = rng.uniform(-100, 100), rng.choice([-1, 1]) * 10 ** rng.uniform(-3, 0)
         if "resolution" in options:
             options["resolution"] *= abs(size)
-        found = extrapolate(x, limit + size * errors, **options)
-        rows.append((abs(found.limit - limit), found.uncertainty, abs(size * errors[-1])))
+        y = limit + size * errors
+        if "decimals" in options:
+            y = y.round(options.pop("decimals"))
+        found = extrapolate(x, y, **options)
+        rows.append((abs(found.limit - limit), found.uncertainty, abs(y[-1] - limit)))
     return np.transpose(rows)
 
 
