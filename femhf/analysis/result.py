@@ -26,6 +26,7 @@ class Extrapolation:
     if the data do not determine it. `method` is "richardson", "least_squares" or "finest_value".
     `variable` and `dimension` say how x was read. `x` and `y` are the points used, coarse to fine.
     `estimates` holds each single method's answer, and `gci` the grid convergence index.
+    A series of Gaussian bases has the method "basis_law", and a `family` and a `quantity`.
     """
 
     limit: float
@@ -42,6 +43,8 @@ class Extrapolation:
     gci: GridConvergence | None
     x_name: str
     y_name: str
+    family: str | None = None
+    quantity: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `femhf extrapolate --json` prints."""

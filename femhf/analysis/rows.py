@@ -24,6 +24,7 @@ class Rows:
     y_name: str = ""
     resolution: float | None = None  # of y as it was written
     notes: Sequence[str] = ()
+    family: str | None = None  # of the Gaussian bases, if x was read from their names
 
     @classmethod
     def of(cls, x: ArrayLike, y: ArrayLike) -> "Rows":
@@ -31,8 +32,7 @@ class Rows:
         if len(ys) != len(xs):
             raise InputError(f"x has {len(xs)} values but y has {len(ys)}")
         labels = [f"row {index + 1}" for index in range(len(xs))]
-        names = (str(getattr(column, "name", None) or "") for column in (x, y))
-        return cls(xs, ys, np.zeros(len(xs), bool), labels, next(names), next(names))
+        return cls(xs, ys, np.zeros(len(xs), bool), labels)
 
 
 def usable_points(rows: Rows) -> tuple[Array, Array, float, list[str]]:

@@ -17,6 +17,8 @@ _WORDS = {
     "spacing": "h hmax hmin dx dy dz dr dt delta δx δt spacing step stepsize timestep",
     "order": "p order degree lmax xmax rmax box cutoff ecut encut iteration iterations iter",
 }
+_INVERTED = re.compile(r"^\W*1\s*/|(?<![a-z])inv(erse)?(?![a-z])|^\w+(\^|\*\*)[({]?-\d|^\w+⁻")
+_RECIPROCALS: dict[str | None, str] = {"spacing": "count", "count": "spacing", "order": "spacing"}
 
 
 def detect_variable(name: str, x: Array, y: Array) -> str:
@@ -42,8 +44,9 @@ def log_spacing(x: Array, variable: str, law: str, dimension: int | None) -> Arr
 
 
 def named_variable(name: str) -> str | None:
-    words = set(re.findall(r"[^\W\d_]+", re.split(r"[(\[]", name.casefold())[0]))
-    return next((kind for kind, known in _WORDS.items() if words & set(known.split())), None)
+    words = set(re.findall(r"[^\W\d_]+", re.split(r"(?<!/)[(\[]", name.casefold())[0]))
+    kind = next((kind for kind, known in _WORDS.items() if words & set(known.split())), None)
+    return _RECIPROCALS.get(kind) if _INVERTED.search(name.casefold()) else kind
 
 
 def _trend(x: Array, y: Array) -> float:

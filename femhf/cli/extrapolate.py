@@ -5,11 +5,11 @@ import json
 import sys
 
 from femhf.analysis import METHOD_NAMES, Extrapolation
-from femhf.analysis.extrapolation import extrapolate_rows
 from femhf.analysis.result import format_to
-from femhf.analysis.variable import VARIABLES
 from femhf.errors import InputError
+from femhf.extrapolation import VARIABLES, table_limit
 from femhf.io.tables.columns import read_rows
+from femhf.reference.basis_limit import DESCRIPTIONS, QUANTITIES
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -39,10 +39,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what you know").add_argument
     add(
         "--variable",
-        choices=("auto", *VARIABLES),
+        choices=VARIABLES,
         default="auto",
-        help="x is a spacing that tends to 0, a count that grows, or an order p in which the error "
-        "falls exponentially (default: from the column's name, then its values)",
+        help="x is a spacing that tends to 0, a count that grows, an order p in which the error "
+        "falls exponentially, or the cardinal number of a Gaussian basis (default: from the "
+        "column's name, then its values)",
+    )
+    add(
+        "--quantity",
+        choices=QUANTITIES,
+        default="auto",
+        help="in a series of Gaussian bases, y is a total Hartree-Fock or DFT energy, a correlated "
+        "energy (total or not), or anything else (default: from the column's name)",
     )
     add("--dimension", type=int, metavar="D", help="x counts cells in D dimensions: h = x^(-1/D)")
     add("--order", type=float, metavar="C", help="the order of convergence (default: observed)")
@@ -64,15 +72,12 @@ def run(arguments: argparse.Namespace) -> int:
         encoding=arguments.encoding,
     )
     try:
-        found = extrapolate_rows(
-            rows, arguments.variable, arguments.dimension, arguments.order, arguments.resolution
-        )
+        known = (arguments.variable, arguments.dimension, arguments.order, arguments.resolution)
+        found = table_limit(rows, *known, arguments.quantity)
     except InputError as error:
         raise InputError(f"{arguments.table}: {error}") from error
     if arguments.plot:
-        from femhf.report.extrapolation import save_plot
-
-        save_plot(found, arguments.plot)
+        found.plot(arguments.plot)
     if arguments.json:
         print(json.dumps(found.to_dict(), allow_nan=False))
     else:
@@ -83,25 +88,28 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _summary(found: Extrapolation) -> list[str]:
-    order = "undetermined" if found.order is None else f"{found.order:.4g}"
-    article = "an" if found.variable == "order" else "a"
-    dimension = f" in {found.dimension} dimensions" if (found.dimension or 1) > 1 else ""
-    lines = [
-        f"limit   {found}",
-        f"{'order' if found.law == 'power' else 'rate '}   {order}",
-        (
-            f"data    {len(found.x)} values of {found.y_name!r}, with {found.x_name!r} as "
-            f"{article} {found.variable}{dimension}"
-        ),
-    ]
+    lines = [f"limit   {found}"]
+    if found.quantity:
+        lines.append(f"law     {DESCRIPTIONS[found.quantity]}")
+        role = f"the X of {found.family or 'a basis'}, from {found.x[0]:g} to {found.x[-1]:g}"
+    else:
+        order = "undetermined" if found.order is None else f"{found.order:.4g}"
+        lines.append(f"{'order' if found.law == 'power' else 'rate '}   {order}")
+        role = f"{'an' if found.variable == 'order' else 'a'} {found.variable}"
+        role += f" in {found.dimension} dimensions" if (found.dimension or 1) > 1 else ""
+    lines.append(
+        f"data    {len(found.x)} values of {found.y_name!r}, with {found.x_name!r} as {role}"
+    )
     if index := found.gci:
         lines.append(f"GCI     {100 * index.fine:.3g} % of the finest value")
     if found.estimates:
-        lines += ["", f"{'method':34}{'limit':>22}{'own error':>11}{'order':>8}"]
+        lines += ["", f"{'method':34}{'limit':>22}{'own error':>11}{'order':>10}"]
     for name, estimate in found.estimates.items():
         # Two digits more than the recommended limit, to show how the methods differ.
         limit = format_to(estimate.limit, found.uncertainty / 100)
         error = "" if estimate.error is None else f"{estimate.error:.1e}"
         order = "" if estimate.order is None else f"{estimate.order:.4g}"
-        lines.append(f"{METHOD_NAMES[name]:34}{limit:>22}{error:>11}{order:>8}".rstrip())
+        lines.append(
+            f"{METHOD_NAMES.get(name, name):34}{limit:>22} {error:>10} {order:>9}".rstrip()
+        )
     return lines

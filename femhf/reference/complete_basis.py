@@ -1,14 +1,17 @@
-"""The usual estimates of the Hartree–Fock limit from a series of Gaussian bases.
+"""The usual estimates of the limit of a series of Gaussian bases.
 
 X is a basis's cardinal number: 2 for cc-pVDZ, 3 for cc-pVTZ, and so on.
 """
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from math import exp, sqrt
 
 from scipy.optimize import brentq
+
+from femhf.io.tables.basis_names import basis_series
+
+__all__ = ["INVERSE_CUBE", "SCHEMES", "BasisEstimate", "basis_series", "estimate_limits"]
 
 _Decay = Callable[[int, float], float]  # the error's shape, from X and a rate
 
@@ -20,6 +23,11 @@ class Scheme:
     decay: _Decay
     rate: float | None  # fitted to a third basis if None
 
+    def remaining(self, smaller: int, larger: int, rate: float | None = None) -> float:
+        """The error of the larger basis, in units of the step from the smaller one."""
+        before, last = (self.decay(x, rate or self.rate or 0.0) for x in (smaller, larger))
+        return last / (before - last)
+
 
 @dataclass(frozen=True)
 class BasisEstimate:
@@ -30,9 +38,6 @@ class BasisEstimate:
     source: str
 
 
-Estimate = BasisEstimate  # until the studies have switched
-
-
 def _exponential(x: int, rate: float) -> float:
     return exp(-rate * x)
 
@@ -41,6 +46,7 @@ def _root_exponential(x: int, rate: float) -> float:
     return (x + 1) * exp(-rate * sqrt(x))
 
 
+# For Hartree–Fock energies.
 SCHEMES = {
     "three-point exponential": Scheme(
         "E + A·exp(-bX)", "Feller, J. Chem. Phys. 96, 6104 (1992)", _exponential, None
@@ -61,17 +67,10 @@ SCHEMES = {
         9.0,
     ),
 }
-_CARDINALS = {"d": 2, "t": 3, "q": 4, "5": 5, "6": 6, "7": 7, "8": 8, "9": 9}
-
-
-def basis_series(basis: str) -> tuple[str, int] | None:
-    """The family and X, such as ("aug-cc-pvxz", 3); None for a basis outside any series."""
-    name = basis.lower()
-    if match := re.fullmatch(r"(.*cc-?p\w*?v\(?)([dtq5-9])((?:\+d\))?z.*)", name):
-        return f"{match[1]}x{match[3]}", _CARDINALS[match[2]]
-    if match := re.fullmatch(r"(.*pc(?:seg)?-?)([0-4])", name):
-        return f"{match[1]}n", int(match[2]) + 1
-    return None
+# For correlation energies.
+INVERSE_CUBE = Scheme(
+    "E + A/X³", "Halkier et al., Chem. Phys. Lett. 286, 243 (1998)", lambda x, rate: x**-rate, 3.0
+)
 
 
 def estimate_limits(energies: Mapping[int, float]) -> list[BasisEstimate]:
@@ -99,8 +98,7 @@ def _limit(scheme: Scheme, cardinals: tuple[int, ...], energies: list[float]) ->
     rate = scheme.rate or _fitted_rate(scheme, cardinals, (energies[1] - energies[0]) / last_step)
     if rate is None:
         return None
-    before, last = (scheme.decay(x, rate) for x in cardinals[-2:])
-    return energies[-1] + last_step * last / (before - last)
+    return energies[-1] + last_step * scheme.remaining(cardinals[-2], cardinals[-1], rate)
 
 
 def _fitted_rate(scheme: Scheme, cardinals: tuple[int, ...], step_ratio: float) -> float | None:

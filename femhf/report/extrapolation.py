@@ -23,7 +23,9 @@ def save_plot(found: Extrapolation, path: str | Path) -> None:
         values, errors = figure.subplots(1, 2, sharex=True)
         _draw_values(values, found)
         _draw_errors(errors, found)
-        if found.law == "power":
+        if found.variable == "cardinal":
+            values.set_xticks(found.x)
+        elif found.law == "power":
             values.set_xscale("log")
             # Over a short range a log axis has too few decades to label.
             if len(found.x) <= 6 or max(found.x) < 30 * min(found.x):
@@ -31,7 +33,9 @@ def save_plot(found: Extrapolation, path: str | Path) -> None:
                 values.set_xticks(ticks, [f"{x:.6g}" if x >= 1 else f"{x:.2g}" for x in ticks])
                 values.xaxis.set_minor_locator(NullLocator())
         for axes in (values, errors):
-            axes.set_xlabel(literal(found.x_name or found.variable))
+            axes.set_xlabel(
+                "cardinal number X" if found.family else literal(found.x_name or found.variable)
+            )
             axes.legend()
         save(figure, path)
 

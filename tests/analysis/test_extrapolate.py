@@ -43,6 +43,38 @@ def test_an_irregular_order_brings_in_the_spread_to_the_fit():
     assert abs(found.limit + 14.573023168) < found.uncertainty < 2e-3
 
 
+N = np.arange(1.0, 1001)
+FINELY_STEPPED = {
+    "Basel sum": (np.cumsum(N**-2), np.pi**2 / 6),
+    "compound interest": ((1 + 1 / N) ** N, np.e),
+    "finite-difference eigenvalue": ((2 * (N + 1) * np.sin(np.pi / (2 * N + 2))) ** 2, np.pi**2),
+    "Leibniz series": (4 * np.cumsum((-1) ** (N + 1) / (2 * N - 1)), np.pi),
+}
+
+
+@pytest.mark.parametrize("case", FINELY_STEPPED)
+@pytest.mark.parametrize(
+    ("first", "count", "decimals"), [(0, 25, 6), (19, 11, 6), (19, 40, 8), (0, 1000, 8)]
+)
+def test_a_long_rounded_table_is_covered_and_no_worse_than_its_first_ten_rows(
+    case, first, count, decimals
+):
+    values, limit = FINELY_STEPPED[case]
+    n, y = N[first : first + count], values[first : first + count].round(decimals)
+    found, ten = (extrapolate(n[:rows], y[:rows], variable="count") for rows in (count, 10))
+    assert abs(found.limit - limit) < found.uncertainty <= ten.uncertainty
+
+
+def test_an_exponential_that_fits_by_luck_is_not_believed():
+    """An adaptive mesh, from step 14 of the deal.II tutorial; and a narrow piece of a power law."""
+    values = [0.03243, 0.0324827, 0.0329619, 0.0331934, 0.0333675, 0.0334083]
+    found = extrapolate([72, 67, 130, 307, 718, 1665], values, variable="count")
+    assert abs(found.limit - 0.0334473) < found.uncertainty < 1e-4
+    values, limit = FINELY_STEPPED["Basel sum"]
+    found = extrapolate(N[99:114], values[99:114].round(6), variable="count")
+    assert abs(found.limit - limit) < found.uncertainty
+
+
 def test_changes_of_a_ten_billionth_of_the_value_lose_nothing():
     found = extrapolate(H[:4], -108.99 * (1 + 1e-10 * H[:4] ** 2))
     assert found.order == pytest.approx(2, abs=1e-3)
@@ -58,6 +90,8 @@ def test_changes_of_a_ten_billionth_of_the_value_lose_nothing():
         ("", 64 * H, H**3, "spacing", "power", 3),
         ("", 10 / H, H**3, "count", "power", 3),
         ("cells", 10 / H**2, H**3, "count", "power", 1.5),
+        ("1/h", 1 / H, H**3, "count", "power", 3),
+        ("1/N", 2 * H, H**3, "spacing", "power", 3),
         ("p", np.arange(6), H**3, "order", "exponential", np.log(8)),
         ("", np.arange(2, 8), H**3, "count", "exponential", np.log(8)),
     ],

@@ -43,6 +43,9 @@ TABLES = {
     "from a PDF": f"h energy\n{SPACED}".replace("-", "−").replace(" ", "\u00a0"),
     "digit groups and errors": GERMAN.replace("-1,9975", "-1,997 50(2)"),
     "exponents": PLAIN.replace("0.1,-1.9975", "1×10⁻¹,-0.19975D+01"),
+    "units in the cells": "h,energy\n" + ROWS.replace(",", " bohr,").replace("\n", " Ha\n"),
+    "units among blanks": "h energy\n" + ROWS.replace(",", " Å "),
+    "bars in the header alone": f"# grid = 60\n# h (bohr) | Energy (Ha)\n{SPACED}",
     "fractions": PLAIN.replace("0.2,", "1/5,"),
     "markdown": "| h | energy |\n|--:|---|\n" + ROWS.replace(",", " | ").replace("0.", "| 0."),
     "latex": "\\toprule\n" + PLAIN.replace(",", " & ").replace("\n", " \\\\\n") + "\\bottomrule",
@@ -120,6 +123,57 @@ def test_rows_are_chosen_by_value_and_by_convergence(run):
     assert found["warnings"] == ["left out line 10: not converged"]
 
 
+@pytest.mark.parametrize("separator", [",", " ", ";", " | "])
+@pytest.mark.parametrize(
+    ("bases", "family"),
+    [
+        ("cc-pVDZ CC-PVTZ ccpvqz cc_pV5Z", "cc-pvxz"),
+        ("aug-cc-pVDZ AVTZ aQZ augccpv5z", "aug-cc-pvxz"),
+        ("cc-pwCVDZ-PP cc-pwCVTZ-PP wCVQZ-PP cc-pwCV5Z-PP", "cc-pwcvxz-pp"),
+        ("jun-cc-pV(D+d)Z jun-cc-pV(T+d)Z jun-cc-pV(Q+d)Z", "jun-cc-pv(x+d)z"),
+        ("def2-SV(P) def2TZVP def2-QZVPP", "def2"),
+        ("def2-SVPD def2-TZVPPD def2-QZVPD", "def2-d"),
+        ("pc-1 pc2 pc-3 pc-4", "pc-n"),
+        ("aug-pcseg-1 aug-pcseg-2 aug-pcseg-3", "aug-pcseg-n"),
+        ("DZ TZ QZ 5Z", "xz"),
+        ("D T Q 5", "xz"),
+    ],
+)
+def test_bases_are_read_by_name(run, bases, family, separator):
+    rows = [f"{name},{-76 + 5.0**-x:.6f}" for x, name in enumerate(bases.split(), start=2)]
+    found = run("\n".join(["basis,HF", *rows]).replace(",", separator))
+    assert (found["x"], found["family"]) == ([2, 3, 4, 5][: len(rows)], family)
+    assert found["limit"] == pytest.approx(-76, abs=2e-3)
+
+
+def test_the_basis_is_x_among_other_columns_and_one_family_can_be_chosen(run):
+    text = (
+        "basis,functions,HF,MP2\ncc-pVQZ,55,-128.54346966,-128.83704221\n"
+        "cc-pV5Z,91,-128.54677013,-128.85293643\ncc-pV6Z,140,-128.54706110,-128.85885155\n"
+        "aug-cc-pVDZ,23,-128.496,-128.703\n"
+    )
+    assert "--where 'basis=aug-cc-pvxz'" in run(text, "--y", "MP2")
+    found = run(text, "--y", "MP2", "--where", "basis=cc-pVXZ")
+    assert (found["x"], found["limit"]) == ([4, 5, 6], pytest.approx(-128.867, abs=5e-4))
+
+
+def test_bases_of_no_series_are_ordered_by_their_size(run):
+    found = run("basis,nbasis,energy\nSTO-3G,5,-1.6\n6-31G,10,-1.9\n6-311G*,20,-1.975\n")
+    assert (found["x"], found["limit"]) == ([5, 10, 20], pytest.approx(-2))
+
+
+def test_the_columns_of_the_summary_stay_apart(tmp_path, capsys):
+    rows = "1000,-2.8458251\n8000,-2.8598978\n64000,-2.8614691\n512000,-2.8616543\n"
+    (tmp_path / "table.csv").write_text(f"cells,energy\n{rows}")
+    main(["extrapolate", str(tmp_path / "table.csv")])
+    assert ["9.3e-05", "0.000321"] in [x.split()[-2:] for x in capsys.readouterr().out.split("\n")]
+
+
+def test_a_hundred_thousand_rows(run):
+    found = run("n,value\n" + "".join(f"{n},{2 - n**-0.5:.8f}\n" for n in range(1, 100_001)))
+    assert abs(found["limit"] - 2) < found["uncertainty"] < 1e-4
+
+
 def test_three_exact_points_and_a_flat_table_never_give_a_zero_uncertainty(run):
     exact, flat = run("h,e\n3,82\n2,17\n1,2\n"), run("h,e\n4,-2.5000\n2,-2.5000\n1,-2.5000\n")
     assert (exact["limit"], exact["order"]) == pytest.approx((1, 4))
@@ -140,6 +194,9 @@ def test_three_exact_points_and_a_flat_table_never_give_a_zero_uncertainty(run):
         (PLAIN.replace("-1.96", "-1,96"), [], "line 3 has 3 cells for 2 columns"),
         (PLAIN.replace(".", ","), [], "decimal commas"),
         (f"h energy\n{SPACED}".replace("9975", "997 5"), [], "line 5 has 3 cells"),
+        ("ecut,e\n20 Ry,1\n400 eV,2\n", [], "mixes Ry (line 2) and eV (line 3)"),
+        ("name,HF,MP2\na,-1,-2\nb,-3,-4\nc,-4,-5\n", ["--y", "MP2"], "no column looks like x"),
+        ("method,cc-pVDZ,cc-pVTZ,cc-pVQZ\nHF,-1,-2,-3\n", [], "one basis in each row"),
         (PLAIN, ["--y", "enery"], "Did you mean 'energy'"),
         (PLAIN, ["--x", "h", "--y", "H"], "both name"),
         (PLAIN, ["--where", "h"], "COLUMN=VALUE"),
@@ -153,7 +210,9 @@ def test_refusals_name_the_cause_and_the_line(run, text, options, message):
 
 
 @pytest.mark.parametrize(
-    "text", [PLAIN.replace("energy", "$\\cost_$"), "p,e\n0,1\n1,1\n2,1\n"], ids=["power", "flat"]
+    "text",
+    [PLAIN.replace("energy", "$\\cost_$"), "p,e\n0,1\n1,1\n2,1\n", "X,HF\n3,-7.1\n4,-7.11\n"],
+    ids=["power", "flat", "bases"],
 )
 def test_the_plot(run, tmp_path, text):
     run(text, "--plot", str(tmp_path / "plot.png"))

@@ -45,4 +45,5 @@ def test_bases_are_sorted_into_series():
     assert basis_series("cc-pwCV5Z") == ("cc-pwcvxz", 5)
     assert basis_series("cc-pV(Q+d)Z") == ("cc-pv(x+d)z", 4)
     assert basis_series("pc-3") == ("pc-n", 4)
+    assert basis_series("unc-aug-cc-pVQZ") == ("uncaug-cc-pvxz", 4)
     assert basis_series("6-31G*") is None

@@ -9,10 +9,22 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from femhf.errors import InputError
-from femhf.io.textfile import parse_number
+from femhf.io.tables.basis_names import is_basis
+from femhf.io.tables.numbers import (
+    GROUPED,
+    PLAIN_NUMBER,
+    UNIT,
+    cell_value,
+    decimal_mark,
+    evident_mark,
+    is_number,
+    plain_digits,
+    split_unit,
+)
 
 _ROW_AT_END = re.compile(r"\d[.,]\d+[\s,;|]+[-+]?\d+[.,]\d+[\s,;|]*$")
-_MOST_LINES = 100_000  # half a minute's work; a longer file is no convergence table
+_MOST_LINES = 200_000  # a longer file is no convergence table
+_SAMPLE = 200  # lines, from which the delimiter and the decimal mark are told
 # In the order of preference: a semicolon or a tab outranks the decimal commas beside it.
 _DELIMITERS = (";", "\t", "|", "&", ",", " ")
 _RULE = re.compile(r"[\s|:+=_-]*-{3}[\s|:+=_-]*|[\s=_]+|\s*(\\(hline|\w+rule|begin|end)\b.*)?")
@@ -21,10 +33,12 @@ _MISSING = re.compile(
     r"|fail.*|err.*|not .*|unconverged|diverged|timeout|crashed|killed",
     re.IGNORECASE,
 )
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|-|%|(?i:bohr|a0|å|angstrom|ha|hartree|e_?h|a\.?u\.?|ev)|[ncm]?[ms]"
-)
-_GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_UNIT_HEADING = re.compile(rf"[(\[].*[)\]]|-|{UNIT}")
+_DECIMAL = re.compile(r"[+-]?\d*\.\d+(e[+-]?\d{1,3})?")
+_LOOSE_UNIT = re.compile(rf"(?<=\d) +({UNIT})(?!\S)")
+_COMMENT = re.compile(r"\s*[#%](?!N/A)")
+_REMARK = re.compile(r"\s+# .*|\s*\\\\(\s*\\\w+)?\s*$")
+_WORD = re.compile(r'"[^"]*"|\S+\s*[×x]\s*10\S+|\S+')
 
 
 class TextLine(NamedTuple):
@@ -41,32 +55,37 @@ class TextTable:
     notes: list[str]
     decimal: str | None  # "." or ",", if some cell or the caller tells which
 
+    def cells(self, column: int) -> list[str]:
+        return [line.cells[column] for line in self.lines]
+
     def numbers(self, column: int) -> list[float]:
         """NaN stands for a cell that is empty or says that its run failed."""
-        mark = self._column_mark(column)
-        return [self._number(line, column, mark) for line in self.lines]
+        if plain := self._plain(column):
+            return list(map(float, plain))
+        cells, mark = self._bare(column)
+        pairs = zip(self.lines, cells, strict=True)
+        return [self._number(line, cell, column, mark) for line, cell in pairs]
 
     def resolution(self, column: int) -> float | None:
         """One unit of the last decimal written, so that trailing zeros count."""
-        mark = self._column_mark(column) or "."
-        cells = [line.cells[column] for line in self.lines]
-        plain = [_plain(cell, _evident_mark(cell) or mark) for cell in cells]
-        decimals = [cell for cell in plain if re.fullmatch(r"[+-]?\d*\.\d+(e[+-]?\d{1,3})?", cell)]
+        if not (plain := self._plain(column)):
+            cells, mark = self._bare(column)
+            plain = [plain_digits(cell, evident_mark(cell) or mark or ".") for cell in cells]
+        decimals = list(filter(_DECIMAL.fullmatch, plain))
         if len(decimals) < len(plain) / 2:
             return None
         return 10.0 ** min(int(Decimal(cell).as_tuple().exponent) for cell in decimals)
 
-    def _number(self, line: TextLine, column: int, column_mark: str | None) -> float:
-        cell = line.cells[column]
+    def _number(self, line: TextLine, cell: str, column: int, column_mark: str | None) -> float:
         if _MISSING.fullmatch(cell):
             return math.nan
-        mark = _evident_mark(cell) or column_mark
-        if mark is None and _GROUPED[","].fullmatch(cell):
+        mark = evident_mark(cell) or column_mark
+        if mark is None and GROUPED[","].fullmatch(cell):
             raise InputError(
                 f"line {line.number}: the comma in {cell!r} may mark decimals or thousands; "
                 "say which with --decimal comma or --decimal point"
             )
-        value = _value(cell, mark or ".")
+        value = cell_value(cell, mark or ".")
         if value is None:
             raise InputError(
                 f"line {line.number}: {cell[:40]!r} in column {self.names[column]!r} is not a "
@@ -74,10 +93,25 @@ class TextTable:
             )
         return value
 
-    def _column_mark(self, column: int) -> str | None:
-        """The decimal mark for a cell such as 1,089: its neighbours', or else the table's."""
-        marks = {_evident_mark(line.cells[column]) for line in self.lines} - {None}
-        return marks.pop() if len(marks) == 1 else self.decimal
+    def _plain(self, column: int) -> list[str] | None:
+        """The cells with decimal points, if all are plain numbers: a long table's short cut."""
+        marks = str.maketrans(",.E", ".,e") if self.decimal == "," else str.maketrans("E", "e")
+        cells = [cell.translate(marks) for cell in self.cells(column)]
+        return cells if all(map(PLAIN_NUMBER.fullmatch, cells)) else None
+
+    def _bare(self, column: int) -> tuple[list[str], str | None]:
+        """The cells without their unit, and the decimal mark for one such as 1,089."""
+        split = [split_unit(cell) for cell in self.cells(column)]
+        units = {
+            unit.casefold(): (line, unit) for line, (_, unit) in zip(self.lines, split, strict=True)
+        }
+        units.pop("", None)
+        if len(units) > 1:
+            found = " and ".join(f"{unit} (line {line.number})" for line, unit in units.values())
+            raise InputError(f"column {self.names[column]!r} mixes {found}; convert to one unit")
+        cells = [cell for cell, _ in split]
+        marks = set(map(evident_mark, cells)) - {None}
+        return cells, marks.pop() if len(marks) == 1 else self.decimal
 
 
 def parse_table(text: str, decimal: str | None = None) -> TextTable:
@@ -87,11 +121,13 @@ def parse_table(text: str, decimal: str | None = None) -> TextTable:
             f"it has {count:,} lines, and {_MOST_LINES:,} are read at most; thin it out"
         )
     raw = dict(enumerate(text.split("\n"), start=1))
-    comments = {n: line.strip()[1:] for n, line in raw.items() if re.match(r"\s*[#%](?!N/A)", line)}
+    comments = {n: line.strip()[1:] for n, line in raw.items() if _COMMENT.match(line)}
     content = {
-        n: re.sub(r"\s+# .*|\s*\\\\(\s*\\\w+)?\s*$", "", line)
+        n: _REMARK.sub("", line) if "#" in line or "\\" in line else line
         for n, line in raw.items()
-        if n not in comments and not _RULE.fullmatch(line) and not re.match('"?sep=', line.lower())
+        if n not in comments
+        and not _RULE.fullmatch(line)
+        and not line.lower().startswith(("sep=", '"sep='))
     }
     delimiter = _delimiter(list(content.values()))
     lines = [TextLine(n, _split(line, delimiter)) for n, line in content.items()]
@@ -104,13 +140,15 @@ def parse_table(text: str, decimal: str | None = None) -> TextTable:
     widths = {index: len(_trimmed(lines[index].cells)) for index in rows}
     width = Counter(reversed(widths.values())).most_common(1)[0][0]
     # A title or a footnote may hold numbers too, but starts with a word and has another width.
-    rows = [i for i in rows if widths[i] == width or _is_number(lines[i].cells[0])]
+    rows = [i for i in rows if widths[i] == width or _is_x(lines[i].cells[0])]
     first, last = rows[0], rows[-1]
 
     # Scripts often write the header as a comment.
     above = [TextLine(n, _split(line, delimiter)) for n, line in comments.items()] + lines[:first]
     above = sorted(line for line in above if line.number < lines[first].number)
     header = _header(above, width, raw if delimiter == " " else None)
+    if not header and delimiter == " " and _LOOSE_UNIT.search(text):
+        return parse_table(_LOOSE_UNIT.sub(r"\1", text), decimal)  # "20 Ry" is one cell
     names = header.cells if header else [""] * width
     if header:  # what stands between it and the first complete row may be a failed run
         first = sum(line.number <= header.number for line in lines[:first])
@@ -131,14 +169,16 @@ def parse_table(text: str, decimal: str | None = None) -> TextTable:
         notes.append(f"ignored the numbers at the end of line {before}, which is no row")
     if len(notes) > 5:
         notes[5:] = [f"ignored {len(notes) - 5} more lines that are no rows"]
-    decimal = decimal or _decimal_mark([cell for line in body for cell in line.cells], delimiter)
+    decimal = decimal or decimal_mark(
+        [cell for line in body[:_SAMPLE] for cell in line.cells], delimiter
+    )
     named = [name or str(position) for position, name in enumerate(names, start=1)]
     return TextTable(named, body, notes, decimal)
 
 
 def _delimiter(lines: list[str]) -> str:
     """The one that makes rows of numbers out of the most lines."""
-    sample = lines[:200]
+    sample = lines[:_SAMPLE]
 
     def score(delimiter: str) -> int:
         if delimiter == ",":  # not the decimal commas of "0,5 0,97"
@@ -154,12 +194,14 @@ def _delimiter(lines: list[str]) -> str:
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        cells = re.findall(r'"[^"]*"|\S+\s*[×x]\s*10\S+|\S+', line)
+        cells = _WORD.findall(line)
     else:
         if delimiter == "|":
             line = line.strip().removeprefix("|")
         try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            cells = line.split(delimiter)
+            if '"' in line:
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             cells = []
     return [cell.strip().strip("\"'$").strip() for cell in cells]
@@ -173,11 +215,15 @@ def _header(above: list[TextLine], width: int, raw: dict[int, str] | None) -> Te
     for number, cells in reversed(above):
         if raw is not None and len(cells) != width:
             line = raw[number].strip().lstrip("#%").strip()
-            readings = re.split(r"\s{2,}|\t", line), re.findall(r"\S+(?: +(?:[(\[]|/ )\S+)?", line)
+            readings = (
+                re.split(r"\s*\|\s*|[;,] +(?![-+\d])", line.strip("| ")),
+                re.split(r"\s{2,}|\t", line),
+                re.findall(r"\S+(?: +(?:[(\[]|/ )\S+)?", line),
+            )
             cells = next((reading for reading in readings if len(reading) == width), [])
         cells = cells[: max(width, len(_trimmed(cells)))]
         filled = [cell for cell in cells if cell]
-        units = all(map(_UNIT.fullmatch, filled))
+        units = all(map(_UNIT_HEADING.fullmatch, filled))
         if len(filled) >= 2 and not units and not _has_number(cells):
             return TextLine(number, cells)
     return None
@@ -185,6 +231,8 @@ def _header(above: list[TextLine], width: int, raw: dict[int, str] | None) -> Te
 
 def _fitted(line: TextLine, width: int, delimiter: str) -> TextLine:
     """The line with `width` cells, if it is clear which column each belongs to."""
+    if len(line.cells) == width and line.cells[-1]:
+        return line
     count = len(_trimmed(line.cells))
     if count > width or (delimiter == " " and 1 < count < width):
         hint = {
@@ -196,61 +244,23 @@ def _fitted(line: TextLine, width: int, delimiter: str) -> TextLine:
 
 
 def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell), default=0)]
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
 
 
-def _is_number(cell: str) -> bool:
-    return _value(cell, _evident_mark(cell) or ".") is not None
+def _is_x(cell: str) -> bool:
+    return is_number(cell) or is_basis(cell)
 
 
 def _has_number(cells: list[str]) -> bool:
-    return any(map(_is_number, cells))
+    return any(map(is_number, cells))
 
 
 def _is_row(cells: list[str]) -> bool:
-    """Two numbers or more, and not a sentence such as "Table 2 for p = 4"."""
-    count = sum(map(_is_number, cells))
-    if count < 2:
+    """Two numbers, or a basis and a number; and not a sentence such as "Table 2 for p = 4"."""
+    count = sum(map(is_number, cells))
+    if count < 2 and not (count and any(map(is_basis, cells))):
         return False
-    return _is_number(cells[0]) or not any(re.fullmatch(r"(?i)tab(le|elle|\.)|=", c) for c in cells)
-
-
-def _decimal_mark(cells: list[str], delimiter: str) -> str | None:
-    marks = {mark for cell in cells if (mark := _evident_mark(cell))}
-    if not marks and (delimiter == ";" or any(re.fullmatch(r"\d{4,}", cell) for cell in cells)):
-        # Semicolons go with decimal commas, and a table that writes 18000 groups no thousands.
-        marks = {mark for mark in ".," if any(map(_GROUPED[mark].fullmatch, cells))}
-    if len(marks) == 1:
-        return marks.pop()
-    return "." if delimiter == "," else None
-
-
-def _evident_mark(cell: str) -> str | None:
-    """The decimal mark that a cell shows by itself: 0,5 and 1,234,567 do, and 1,089 does not."""
-    marks = re.findall("[.,]", cell)
-    if not marks or not re.fullmatch(r"[+-]?[\d.,' ]*\d[.,]?(\(\d+\)|\s*[edED×x*].*)?", cell):
-        return None
-    if len(marks) > 1 and len(set(marks)) == 1:
-        return "," if marks[0] == "." else "."
-    return None if _GROUPED[marks[-1]].fullmatch(cell) else marks[-1]
-
-
-def _plain(cell: str, mark: str) -> str:
-    """Without digit groups, or the error in the last digits of -1.1336(2)."""
-    cell = re.sub(r"(?<=\d)\(\d+\)|(?<=\d)[ '](?=\d{3}(?!\d))", "", cell.lower())
-    cell = re.sub(r"(?<=[.,]\d{3}) (?=\d\d?$)|(?<=\d{6}) (?=\d\d?$)", "", cell)
-    other = "," if mark == "." else "."
-    if grouped := _GROUPED[other].match(cell):
-        rest = cell[grouped.end() :]
-        if rest[:1] in ("", mark):
-            cell = grouped[0].replace(other, "") + rest
-    return cell.replace(mark, ".") if other not in cell else ""
-
-
-def _value(cell: str, mark: str) -> float | None:
-    try:
-        if fraction := re.fullmatch(r"(\d{1,9})\s*/\s*([1-9]\d{0,8})", cell):
-            return int(fraction[1]) / int(fraction[2])
-        return parse_number(_plain(cell, mark))
-    except ValueError:
-        return None
+    return is_number(cells[0]) or not any(re.fullmatch(r"(?i)tab(le|elle|\.)|=", c) for c in cells)

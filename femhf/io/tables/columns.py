@@ -11,6 +11,7 @@ import numpy as np
 from femhf.analysis.rows import Rows
 from femhf.analysis.variable import named_variable
 from femhf.errors import InputError, unknown_choice
+from femhf.io.tables.basis_names import basis_series, in_family, names_bases
 from femhf.io.tables.cells import TextTable, parse_table
 from femhf.io.textfile import clean_text, read_text
 
@@ -41,8 +42,9 @@ def read_rows(
         converged = converged or _status_column(table.names)
         status = None if converged is None else _find_column(table.names, converged)
         x_column, y_column = _axes(table, x, y, status)
+        named = names_bases(table.cells(x_column))
         rows = Rows(
-            x=np.array(table.numbers(x_column)),
+            x=np.zeros(len(table.lines)) if named else np.array(table.numbers(x_column)),
             y=np.array(table.numbers(y_column)),
             failed=np.zeros(len(table.lines), bool),
             labels=[f"line {line.number}" for line in table.lines],
@@ -51,7 +53,8 @@ def read_rows(
             resolution=table.resolution(y_column),
             notes=table.notes,
         )
-        return rows if status is None else _flagged(rows, [c[status] for _, c in table.lines])
+        rows = rows if status is None else _flagged(rows, table.cells(status))
+        return _by_basis(rows, table.cells(x_column)) if named else rows
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -60,16 +63,49 @@ def given_rows(arguments: Sequence[Any], converged: Any) -> Rows:
     """From (x, y), or from (table, the name of x, the name of y)."""
     if len(arguments) == 3 and hasattr(arguments[0], "keys"):
         table, x_name, y_name = arguments
-        rows = Rows.of(_column(table, x_name), _column(table, y_name))
-        rows = replace(rows, x_name=str(x_name), y_name=str(y_name))
+        x, y = _column(table, x_name), _column(table, y_name)
         converged = _status_column(table) if converged is None else converged
         if isinstance(converged, str):
             converged = _column(table, converged)
     elif len(arguments) == 2:
-        rows = Rows.of(*arguments)
+        x, y = arguments
+        x_name, y_name = (getattr(column, "name", None) or "" for column in arguments)
     else:
         raise InputError('call extrapolate(x, y) or extrapolate(table, x="h", y="energy")')
-    return rows if converged is None else _flagged(rows, list(converged))
+    named = np.iterable(x) and names_bases(x)
+    rows = Rows.of(np.zeros(len(x)) if named else x, y)
+    rows = replace(rows, x_name=str(x_name), y_name=str(y_name))
+    rows = rows if converged is None else _flagged(rows, list(converged))
+    return _by_basis(rows, list(map(str, x))) if named else rows
+
+
+def _by_basis(rows: Rows, names: Sequence[str]) -> Rows:
+    """The rows of one family of bases, with their cardinal numbers for x."""
+    # The 5 of "D, T, Q, 5" is a name too.
+    series = [basis_series(f"{name}z" if name.isdecimal() else name) for name in names]
+    cases = list(zip(series, names, rows.labels, strict=True))
+    families = {found[0]: f"{name} ({label})" for found, name, label in reversed(cases) if found}
+    if not families:
+        raise InputError(
+            f"{', '.join(names[:3])} belong to no series that converges to the basis-set limit; "
+            "use cc-pVXZ, def2- or pc-n bases"
+        )
+    if len(families) > 1:
+        raise InputError(
+            f"{' and '.join(families.values())} belong to different families, which no law joins; "
+            f"keep one, as with --where '{rows.x_name or 'basis'}={min(families)}'"
+        )
+    kept = [index for index, found in enumerate(series) if found]
+    notes = [f"left out {at}: {name!r} is of no known series" for x, name, at in cases if not x]
+    return replace(
+        rows,
+        x=np.array([float(found[1]) for found in series if found]),
+        y=rows.y[kept],
+        failed=rows.failed[kept],
+        labels=[rows.labels[index] for index in kept],
+        notes=[*rows.notes, *notes],
+        family=min(families),
+    )
 
 
 def _column(table: Any, name: Any) -> Any:
@@ -124,6 +160,13 @@ def _axes(table: TextTable, x: str | None, y: str | None, status: int | None) ->
     names = table.names
     x_column = None if x is None else _find_column(names, x)
     y_column = None if y is None else _find_column(names, y)
+    bases = [index for index in range(len(names)) if names_bases(table.cells(index))]
+    if any(map(named_variable, names)):  # a count of functions orders bases of no series
+        bases = [index for index in bases if any(map(basis_series, table.cells(index)))]
+    if x_column is None and bases:
+        x_column = bases[0]
+    if x_column is None and names_bases(names) and not any(map(named_variable, names)):
+        raise InputError("the bases head the columns; write one basis in each row instead")
     free = [
         index
         for index in range(len(names))
@@ -144,6 +187,8 @@ def _axes(table: TextTable, x: str | None, y: str | None, status: int | None) ->
         y_column = take(values or unnamed, 1 + (x_column is None), "--y")
     if x_column is None:
         x_column = take([index for index in free if named_variable(names[index])], 1, "--x")
+        if all(cell.startswith("-") for cell in table.cells(x_column)):
+            raise InputError(f"no column looks like x; choose with --x, from {', '.join(names)}")
     if x_column == y_column:
         raise InputError(f"--x and --y both name column {names[x_column]!r}")
     return x_column, y_column
@@ -154,7 +199,9 @@ def _selected(table: TextTable, condition: str) -> TextTable:
     if not equals:
         raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
     column = _find_column(table.names, name)
-    lines = [line for line in table.lines if _key(line.cells[column]) == _key(wanted)]
+    cells = set(table.cells(column))
+    fitting = {cell for cell in cells if _key(cell) == _key(wanted) or in_family(cell, wanted)}
+    lines = [line for line in table.lines if line.cells[column] in fitting]
     if not lines:
         present = dict.fromkeys(line.cells[column] for line in table.lines)
         raise unknown_choice(f"value of {name}", wanted, list(present)[:20])
