@@ -20,7 +20,7 @@ _SPELLINGS = [
     (rf"(?P<pre>a)?v\(?{_X}\+d\)?z", "{pre}cc-pv(x+d)z"),
     (rf"(?P<pre>{_PREFIX}|saug-?)?ano-?pv{_X}z", "{pre}ano-pvxz"),
     (r"(?P<pre>ma-?)?(?:def2-?)?(?P<x>s|[tq](?=z))z?v(?:pp?|\(p\))(?P<post>d)?", "{pre}def2{post}"),
-    (r"(?P<pre>(?:unc-?)?(?:aug-?)?|a)pc(?P<core>seg|sseg|s|j|x)?-?(?P<n>[0-4])", "{pre}pc{core}-n"),
+    (r"(?P<pre>(?:unc-?)?(?:aug-?)?|a)pc(?P<core>s?seg|[sjx])?-?(?P<n>[0-4])", "{pre}pc{core}-n"),
     (r"(?P<x>[dtq]|[2-9](?=z))z?", "xz"),
 ]
 _LETTER = re.compile("[a-df-z]", re.IGNORECASE)  # to pass over plain numbers quickly
