@@ -147,5 +147,7 @@ def _resolve(settings: Mapping[str, Any], defined: Mapping[str, Any], root: Path
         molecules[name] = as_system(name, molecule)
         if name not in defined and (named := getattr(kind_of(settings), "named_system", None)):
             molecules[name] = named(molecules[name])
+        if molecules[name].spin != molecule.spin:
+            continue  # what was said of its spin no longer holds
         warnings += [f"{name}: {warning}" for warning in molecule.warnings]
     return Study(settings, molecules, list(dict.fromkeys(warnings)))

@@ -10,9 +10,10 @@ from typing import Any
 from snakemake_interface_common.exceptions import WorkflowError
 
 from femhf.errors import InputError
+from femhf.options import HIGHEST_LEVEL
 from femhf.studies.reactions.definition import KINDS, reactions_of
 from femhf.studies.reactions.levels import LEAST_LEVELS
-from femhf.studies.reactions.limits import LAST_LEVEL, Limits, level_below
+from femhf.studies.reactions.limits import Limits, level_below
 from femhf.studies.runs import Run, merged
 from femhf.workflow.pipeline import Pipeline, refusals
 from femhf.workflow.plan import Plan
@@ -45,7 +46,7 @@ class Reactions:
             atexit.register(print, forecast(self._plan, name), file=sys.stderr)
         limits = self._limits[name]
         runs = list(limits.first_runs())
-        last = int(wildcards.get("level", LAST_LEVEL))
+        last = int(wildcards.get("level", HIGHEST_LEVEL))
         for level in range(LEAST_LEVELS - 1, last) if limits.runs_at(0) else ():
             verdict = self._checkpoints.judge_level.get(study=name, level=level).output.verdict
             with refusals():
@@ -80,7 +81,7 @@ def forecast(plan: Plan, name: str) -> str:
     groups["of which without a record"] = [
         run for run in plan.study_runs[name] if not Path(plan.path(run)).exists()
     ]
-    for level in range(LEAST_LEVELS, LAST_LEVEL + 1):
+    for level in (LEAST_LEVELS, LEAST_LEVELS + 1):
         if runs := limits.runs_at(level):
             groups[f"level {level}, if every reaction needs it"] = runs
     width = max(map(len, groups))

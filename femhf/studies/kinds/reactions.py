@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from femhf.options import HIGHEST_LEVEL
 from femhf.studies.findings import Findings
 from femhf.studies.published import compare
 from femhf.studies.reactions import figures, tables
 from femhf.studies.reactions.accuracy import Accuracy, accuracies
 from femhf.studies.reactions.bases import Bases
 from femhf.studies.reactions.definition import reactions_of, system_names
-from femhf.studies.reactions.limits import LAST_LEVEL, Limits
+from femhf.studies.reactions.limits import Limits
 from femhf.studies.reactions.published import known_reaction
 from femhf.studies.reactions.reaction import Reaction
 from femhf.studies.reactions.sets import SETS, in_ground_state
@@ -37,7 +38,7 @@ def runs(study: Study) -> Iterator[Run]:
 
 def possible_runs(study: Study) -> Iterator[Run]:
     limits = Limits(study, reactions_of(study))
-    return (run for level in range(LAST_LEVEL + 1) for run in limits.runs_at(level))
+    return (run for level in range(HIGHEST_LEVEL + 1) for run in limits.runs_at(level))
 
 
 def further_runs(study: Study, records: Records) -> list[Run]:

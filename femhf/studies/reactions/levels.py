@@ -6,9 +6,11 @@ from femhf.arrays import Array
 
 LEAST_LEVELS = 3  # two can agree by chance
 
-# The least share of the earlier change, and of the molecules' own last changes, that counts.
-_EARLIER_SHARE = 0.25
-_UNCANCELLED_SHARE = 0.02
+# A level gains about fivefold, so this share of the earlier change predicts the last one.
+_EARLIER_SHARE = 0.2
+# Of the molecules' own last changes: about half of what is left of their errors. In small
+# complexes of S22, up to 0.11 of those changes failed to cancel.
+_UNCANCELLED_SHARE = 0.125
 _SLOWEST_RATIO = 0.9
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from femhf.errors import InputError
 from femhf.molecule.elements import ATOMIC_NUMBERS
-from femhf.options import DEFAULT_PRECISION
+from femhf.options import DEFAULT_PRECISION, HIGHEST_LEVEL
 from femhf.studies.reactions.levels import LEAST_LEVELS, difference_error
 from femhf.studies.reactions.reaction import Reaction, Term, collected, nuclei
 from femhf.studies.records import Records
@@ -22,7 +22,6 @@ from femhf.studies.study import Study
 
 Sum = list[tuple[int, Run]]  # coefficients and runs
 
-LAST_LEVEL = 4
 _LEAST_ATOMS = 6  # in the largest molecule; below that, added bars are as cheap
 _HEAVIEST = 18  # the bar of a difference is tested up to argon
 
@@ -123,7 +122,7 @@ class Limits:
             return [[(n, run(s, precision=self._precisions[_identity(s)])) for n, s in terms]]
         return [
             [(n, replace(run(s, precision=None, level=level), varied="level")) for n, s in terms]
-            for level in range(LAST_LEVEL + 1)
+            for level in range(HIGHEST_LEVEL + 1)
         ]
 
 

@@ -13,9 +13,9 @@ _SAME_GEOMETRY = 1e-5  # bohr; a binding energy then differs by far less than it
 
 def known_reaction(study: Study, reaction: Reaction) -> Reference | None:
     """For a binding of S22, whether it comes from the set or from the user's own files."""
-    physics = dict(study.physics)
-    method = physics.pop("method", "hf")
-    if any(physics.values()):
+    physics = study.physics
+    method = physics.get("method", "hf")
+    if any(physics.get("field", ())) or physics.get("occupation") or physics.get("break_symmetry"):
         return None
     products, reactants = (
         [system for n, system in reaction.terms for _ in range(sign * n)] for sign in (1, -1)
