@@ -35,8 +35,8 @@ _SOFT = 50.0  # makes the SCF descend, where DIIS would return to the saddle
 # Hartree. The guess misplaces a d shell against its s shell by up to this.
 _INNER_SHELL_DOUBT = 0.15
 # Functions in a molecule without symmetry. The integrals' cost, size⁴/operations², is then about
-# a tenth of that of its quickest solve. Following instabilities may take longer.
-_MOST_POLARISED, _MOST_POLARISED_TO_FOLLOW = 55, 150
+# a quarter of that of its quickest solve. Following instabilities may take longer.
+_MOST_POLARISED, _MOST_POLARISED_TO_FOLLOW = 42, 150
 # The least share of each orbital. A valence orbital has over 0.98, and another state under 0.5.
 _WELL_HELD, _SAME_STATE = 0.95, 0.75
 _ASYMMETRY = 1e-3  # electrons that an operation may displace; that costs under 1e-5 Ha

@@ -245,9 +245,17 @@ class TensorSpace(Space, PairGrid, Interaction):
             raise NotImplementedError(f"the {self.solver} space does not separate ranges")
         return PairExchange(self, self, self, blocks, kernel.full, rough=False)
 
-    def _at(self, label: Label, vector: Array, coordinates: Sequence[Array]) -> Array:
+    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+        return self.evaluate_block(label, vector[None], points)
+
+    @abstractmethod
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array: ...
+
+    def _at(self, label: Label, vectors: Array, coordinates: Sequence[Array]) -> Array:
+        """(vectors, points), at points in the mesh's own coordinates."""
         nodal = [modes.nodal for modes in self.modes(label)]
         if len(coordinates[0]) > _FEW_POINTS:
-            return interpolate(self.axes, transform(nodal, vector), coordinates)
+            tensors = np.stack([transform(nodal, vector) for vector in vectors], axis=-1)
+            return interpolate(self.axes, tensors, coordinates).T
         rows = [axis.basis(x) @ m for axis, x, m in zip(self.axes, coordinates, nodal, strict=True)]
-        return contracted(rows, vector.reshape([row.shape[1] for row in rows]))
+        return contracted(rows, vectors.T.reshape([*(row.shape[1] for row in rows), -1])).T

@@ -39,7 +39,8 @@ class Integrals:
         self.centres = [centre(int(z), round(kept * z, 1), basis) for z in nuclei.charges]
         # Near a nucleus, the rule is exact for two orbitals and a fitting function.
         degree = max(2 * max(c.orbitals) + max(c.fit_densities) for c in self.centres)
-        orders = (2 * (degree // 4 + 1), 10 if basis.polarised else 8)
+        near = 2 * (degree // 4 + 1)
+        orders = (near, max(near + 2, 10 if len(self.centres) == 2 else 8))
         self.points, self.weights = self.group.quadrature([c.reach for c in self.centres], orders)
         self.volumes = self.weights * len(self.group.labels)  # for a symmetric integrand
 

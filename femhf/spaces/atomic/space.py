@@ -234,7 +234,7 @@ class _FittedExchange(Exchange):
                     [_product(integrals.three_index[a, a ^ fit], occupied[a ^ fit]) for a in own]
                 )
                 shares = vectors @ factors
-                if kernel.long_range:
+                if kernel.long_range and shares.size:
                     coupling = integrals.couplings(kernel)[fit]
                     shares = (coupling @ shares.reshape(len(vectors), len(coupling), -1)).reshape(
                         shares.shape

@@ -143,8 +143,8 @@ class CartesianSpace(TensorSpace):
         share, kernel = (1.0, kernel) if kernel.long_range else (kernel.full, Kernel())
         return PairExchange(self, self, self._poisson(kernel), blocks, share, rough)
 
-    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
-        return self._at(label, vector, list(points.T))[None]
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
+        return self._at(label, vectors, list(points.T))
 
     @cached_property
     def margin(self) -> float:

@@ -119,12 +119,12 @@ class RadialSpace(TensorSpace):
         factor = self._poisson_factor(channel[0])
         return np.asarray(factor @ (density @ factor))
 
-    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
         axis = self.axes[0]
         # u/r has a limit at the nucleus; this close, neither rounding nor the cusp shows in it.
         radii = np.maximum(np.linalg.norm(points, axis=1), 1e-6 * axis.nodes[1])
-        radial = self._at(label, vector, [radii]) / radii
-        return np.asarray(radial * real_harmonics(label[0], points / radii[:, None]))
+        radial = self._at(label, vectors, [radii]) / radii
+        return np.vstack(radial[:, None] * real_harmonics(label[0], points / radii[:, None]))
 
     @property
     def margin(self) -> float:

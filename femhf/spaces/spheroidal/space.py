@@ -182,16 +182,16 @@ class SpheroidalSpace(TensorSpace):
         spectrum = transform(transposed(matrices), self.weights * density)
         return np.asarray(self.weights * transform(matrices, greens_function * spectrum))
 
-    def evaluate(self, label: Label, vector: Array, points: Array) -> Array:
+    def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
         x, y, z = points.T / self.half_distance
         # z + iρ = cosh(μ + i·(π/2 − θ)), which stays accurate next to the axis.
         angles = np.arccosh(z + 1j * np.hypot(x, y))
         where = angles.real, np.clip(np.pi / 2 - angles.imag, -np.pi / 2, np.pi / 2)
-        values = self._at(label, vector, where)
+        values = self._at(label, vectors, where)
         if self.degeneracy(label) == 1:  # of a complex orbital, its modulus
-            return values[None]
+            return values
         phase = label[0] * np.arctan2(y, x)
-        return np.asarray(np.sqrt(2) * values * np.array([np.cos(phase), np.sin(phase)]))
+        return np.vstack(np.sqrt(2) * values[:, None] * np.array([np.cos(phase), np.sin(phase)]))
 
     @property
     def margin(self) -> float:
