@@ -49,7 +49,8 @@ def draw(description: Description, folder: Path) -> None:
 def _draw_panel(axes: Axes, panel: Description) -> None:
     axes.set(**{key: literal(panel[name]) for key, name in _LABELS.items()})
     lines = [(_draw_series(axes, each, panel["log"]), each["label"]) for each in panel["series"]]
-    if not any(np.isfinite(line.get_ydata()).any() for line, _ in lines):
+    data = [line for (line, _), each in zip(lines, panel["series"], strict=True) if each["x"]]
+    if not any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in data):
         axes.text(0.5, 0.5, "no points to show", ha="center", transform=axes.transAxes)
         return
     if panel["y_range"]:
@@ -102,8 +103,8 @@ def _draw_series(axes: Axes, series: Description, log: str) -> Any:
         **_LINES[series["style"]],
     }
     x, y = (np.array(series[name], dtype=float) for name in "xy")
-    if "y" in log:
-        y[y <= 0] = np.nan
+    for name, values in (("x", x), ("y", y)):
+        values[(values <= 0) & (name in log)] = np.nan
     if series["style"] == "level":
         return axes.axhline(y[0], **look)
     return axes.plot(x, y, **look)[0]
