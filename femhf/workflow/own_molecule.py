@@ -186,7 +186,8 @@ def _meshes(molecule: Molecule, physics: Config, solver: str | None) -> _Meshes:
     to_beat = max(_AFFORDABLE_SECONDS, seconds(**enriched, h=_SPACINGS[3]))
     if solver == "enriched" or (solver != "3d" and seconds(**graded, p=finest) > to_beat):
         finer = [h for h in _SPACINGS[4:] if seconds(**enriched, h=h) < _AFFORDABLE_SECONDS]
-        box = {**enriched, "h": _SPACINGS[0]}
+        # Its knots move with the wall, which shifts the energy by more than a large box would.
+        boxes, box = [reach + margin for margin in range(3, 8)], {**enriched, "h": _SPACINGS[2]}
         return _Meshes({"h": [*_SPACINGS[:4], *finer]}, enriched, boxes, box, 1e-5)
     box = {**graded, "p": max(5, finest - 4), "inner": reach + 3}
     return _Meshes({"p": list(range(finest - 4, finest + 1))}, graded, boxes, box, 1e-7)

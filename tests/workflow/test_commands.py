@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from ase.build import molecule
 
 from femhf.cli.main import main
 
@@ -110,6 +111,14 @@ def test_study_names_its_folder_for_the_molecule(launches):
     assert main(["study", "CH4", "--state", "lowest"]) == 0
     assert Path("CH4-study/config/config.yaml").exists()
     assert launches[0]["studies"][0]["bases"] == []  # they would be of another state
+
+
+def test_study_sweeps_a_larger_molecule_in_the_enriched_space(launches):
+    molecule("trans-butane").write("butane.xyz")
+    assert main(["study", "butane.xyz", "--basis"]) == 0
+    _, refinement, box, _ = launches[0]["studies"]
+    assert refinement["options"]["solver"] == box["options"]["solver"] == "enriched"
+    assert len(refinement["vary"]["h"]) >= 4
 
 
 def test_study_keeps_a_files_geometry_name_and_warnings(launches, capsys):
