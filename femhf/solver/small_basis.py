@@ -30,6 +30,7 @@ from femhf.spaces.base import Space
 
 # Hartree. The gradient that is left, its square root, shifts a curvature by less than `FLAT`.
 _TOLERANCE = 3e-8
+_MANY_ATOMS, _LOOSE_TOLERANCE = 10, 1e-4  # their unpolarised basis errs by more than this leaves
 _NEARBY, _DOWNHILL = Settings(max_iterations=40), Settings(max_iterations=400)
 _SOFT = 50.0  # makes the SCF descend, where DIIS would return to the saddle
 # Hartree. The guess misplaces a d shell against its s shell by up to this.
@@ -121,6 +122,8 @@ class SmallBasis:
         size = sum(polarised_size(int(number)) for number in charges if number)
         affordable = size <= most * 2 ** (sum(problem.layout.mirrors) / 2)
         self._basis = Basis(polarised=bool(affordable or np.count_nonzero(charges) <= 2))
+        large = len(charges) >= _MANY_ATOMS and not options.follows_instabilities
+        self._tolerance = _LOOSE_TOLERANCE if large else _TOLERANCE
         self._latest: AtomicSpace | None = None
 
     def survey(self, prefer_whole: bool) -> list[Sketch]:
@@ -128,7 +131,7 @@ class SmallBasis:
         problem, space = self.problem, self._space(self.problem.layout.mirrors)
         trials = {label: np.eye(size) for label in space.projectors if (size := space.size(label))}
         levels = screened_levels(space, problem.model, problem.electrons, trials=trials)
-        search = Search(space, problem.model, levels, _TOLERANCE, _NEARBY)
+        search = Search(space, problem.model, levels, self._tolerance, _NEARBY)
         doubt = _INNER_SHELL_DOUBT if has_inner_valence(problem) else DOUBT
         ranked = ranked_fillings(search, problem.electrons, doubt, prefer_whole)
         return [Sketch(problem, space, own.solution, own.whole_shells) for own in ranked]
@@ -150,7 +153,7 @@ class SmallBasis:
             blocks, share = projected(space, orbitals, problem.electrons)
         if share < _SAME_STATE:
             return None, False
-        solution = converge(space, problem.model, blocks, _TOLERANCE, _NEARBY)
+        solution = converge(space, problem.model, blocks, self._tolerance, _NEARBY)
         pairs = zip(blocks, solution.state.blocks, strict=True)
         kept = min(np.linalg.svdvals(old.vectors @ new.vectors.T).min() for old, new in pairs)
         return Sketch(problem, space, solution), bool(kept**2 > _SAME_STATE)

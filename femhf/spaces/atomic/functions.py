@@ -53,7 +53,8 @@ def centre(number: int, electrons: float, basis: Basis) -> Centre:
     orbitals = _orthonormal(_basis_functions(own, basis))
     # Products across a bond need the higher angular momenta, even where the basis has none.
     partners = _orthonormal(_basis_functions(own, Basis(True, basis.decay)))
-    highest = max(2 * max(shell.ell for shell in shells), 2 * (number > 2) + basis.polarised + 1)
+    highest = 2 * max(shell.ell for shell in shells) or 1
+    highest = max(highest, (2 if number < 3 else 4) * basis.polarised)
     densities, potentials = _fitting_set(orbitals, partners, highest)
     beyond = np.cumsum((np.vstack([*orbitals.values()]) ** 2 * _VOLUMES)[:, ::-1], axis=1)
     reach = float(RADII[::-1][np.argmax(beyond.max(axis=0) > 1e-4)])

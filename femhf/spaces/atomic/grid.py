@@ -12,7 +12,6 @@ from femhf.spaces.atomic.functions import LOG_STEP, RADII, Radials
 from femhf.spaces.base import Label, Nuclei
 from femhf.spaces.harmonics import real_harmonics
 
-_RADIAL_STEP = 0.22  # in ln r near a nucleus
 _LINEAR_FROM = 3.0  # bohr, where the radial spacing levels off
 _CORE = 0.2  # times the 1s radius
 _SPHERICAL_WITHIN = 0.25  # of the distance to the next nucleus
@@ -52,6 +51,9 @@ class Mirrors:
             images = np.array([_about_origin(radials[index], x, slopes) for x in offsets])
             if slopes:
                 images[:, 1:] *= self.flips[moving][:, :, None, None]
+            if len(self.labels) == 1:
+                parts[0].append(images[0])
+                continue
             parities = np.array(list(_parities(radials[index])))
             for part, label, characters in zip(parts, self.labels, self.characters, strict=True):
                 rows = (parities == label)[:, planes].all(axis=1)
@@ -59,16 +61,18 @@ class Mirrors:
                 part.append(np.tensordot(shares, images[:, :, rows], axes=1))
         return [np.concatenate(part, axis=1) for part in parts]
 
-    def quadrature(self, reaches: Sequence[float], orders: tuple[int, int]) -> tuple[Array, Array]:
+    def quadrature(
+        self, reaches: Sequence[float], step: float, orders: tuple[int, int]
+    ) -> tuple[Array, Array]:
         """(n, 3) points and weights, which the operations carry over all of space.
 
-        `orders` are the even numbers of polar angles near a nucleus and further out. Space is
-        shared among the nuclei as by Becke, J. Chem. Phys. 88, 2547 (1988).
+        `step` is that in ln r near a nucleus. `orders` are the even numbers of polar angles there
+        and further out. The nuclei share space as in Becke, J. Chem. Phys. 88, 2547 (1988).
         """
         positions = self.nuclei.positions
         all_points, all_weights = [], []
         for index in self.distinct:
-            radii, volumes = _radial_rule(self.nuclei.charges[index], reaches[index])
+            radii, volumes = _radial_rule(self.nuclei.charges[index], reaches[index], step)
             others = np.linalg.norm(np.delete(positions, index, 0) - positions[index], axis=1)
             near = radii < _SPHERICAL_WITHIN * others.min(initial=4.0)
             for shells, order in zip((near, ~near), orders, strict=True):
@@ -83,14 +87,14 @@ class Mirrors:
         return np.vstack(all_points), np.concatenate(all_weights)
 
 
-def _radial_rule(charge: float, reach: float) -> tuple[Array, Array]:
+def _radial_rule(charge: float, reach: float, step: float) -> tuple[Array, Array]:
     """The trapezoid rule in t, where r ∝ ln(1 + eˢ) and s runs ahead of t inside the 1s shell."""
     core = np.log(_CORE / charge / _LINEAR_FROM)
-    t = np.arange(core - 1.2, reach / _LINEAR_FROM, _RADIAL_STEP)
+    t = np.arange(core - 1.2, reach / _LINEAR_FROM, step)
     s = t - np.exp(core - t)
     radii = _LINEAR_FROM * np.logaddexp(0, s)
     slopes = _LINEAR_FROM * (1 + np.exp(core - t)) / (1 + np.exp(-s))
-    return radii, _RADIAL_STEP * slopes * radii**2
+    return radii, step * slopes * radii**2
 
 
 def _angular_rule(order: int) -> tuple[Array, Array]:

@@ -26,7 +26,9 @@ from femhf.spaces.base import Kernel, Nuclei, remembered
 
 # Norms² below which the quadrature's error would decide a combination of neighbours' functions.
 _ORBITAL_CUT, _FIT_CUT = 1e-3, 2e-3
-_BATCH = 4096  # points
+_FINE_STEP, _COARSE_STEP = 0.22, 0.33  # in ln r; the second adds up to 3e-3 Ha per carbon atom
+_LEAST_PAIR = 1e-4  # electrons on a run of points; less than the unpolarised basis resolves
+_BATCH, _RUN = 2048, 512  # points
 
 
 class Integrals:
@@ -40,8 +42,15 @@ class Integrals:
         # Near a nucleus, the rule is exact for two orbitals and a fitting function.
         degree = max(2 * max(c.orbitals) + max(c.fit_densities) for c in self.centres)
         near = 2 * (degree // 4 + 1)
-        orders = (near, max(near + 2, 10 if len(self.centres) == 2 else 8))
-        self.points, self.weights = self.group.quadrature([c.reach for c in self.centres], orders)
+        # From 8 to 6 polar angles benzene's softest curvature moves by 2e-4 Ha, for half the work.
+        count = len(self.centres)
+        far = 10 if count == 2 else 8 if basis.polarised or count < 10 else 6
+        self._least_pair = 0.0 if basis.polarised else _LEAST_PAIR
+        self.points, self.weights = self.group.quadrature(
+            [own.reach for own in self.centres],
+            _FINE_STEP if basis.polarised else _COARSE_STEP,
+            (near, max(near + 2, far)),
+        )
         self.volumes = self.weights * len(self.group.labels)  # for a symmetric integrand
 
         distances = np.linalg.norm(self.points - nuclei.positions[:, None], axis=2)
@@ -75,19 +84,48 @@ class Integrals:
     @cached_property
     def three_index(self) -> dict[tuple[int, int], Array]:
         """Per two labels, (p, P, q) such that (pq|rs) = Σ_P (p, P, q)·(r, P, s)."""
-        values = list(map(_single, self.values))
-        potentials = [_single(own, self.volumes) for own in self.potentials]
         tensors = {}
-        for a, b in combinations_with_replacement(range(len(values)), 2):
-            raw = np.empty((len(values[a]), len(potentials[a ^ b]), len(values[b])), "f4")
-            for p, orbital in enumerate(values[a]):
-                first = p if a == b else 0
-                raw[p, :, first:] = potentials[a ^ b] @ (orbital * values[b][first:]).T
-                if a == b:
-                    raw[p, :, :p] = raw[:p, :, p].T
-            tensors[a, b] = self.fit_mixing[a ^ b] @ raw
-            tensors[b, a] = np.ascontiguousarray(tensors[a, b].T) if a != b else tensors[a, b]
+        for (a, b), raw in self._raw_three_index().items():
+            left, right, fit = self._mixing[a], self._mixing[b], self.fit_mixing[a ^ b]
+            tensor = np.empty((len(left), len(fit), len(right)))
+            for rows in np.array_split(np.arange(len(fit)), 1 + len(fit) // 64):
+                part = (raw @ fit[rows].T.astype("f4")).T.astype(float)
+                part = left @ part.reshape(len(rows), left.shape[1], right.shape[1]) @ right.T
+                tensor[:, rows] = (part + part.transpose(0, 2, 1) if a == b else part).swapaxes(
+                    0, 1
+                )
+            tensors[a, b] = tensor
+            tensors[b, a] = np.ascontiguousarray(tensor.T) if a != b else tensor
         return tensors
+
+    def _raw_three_index(self) -> dict[tuple[int, int], Array]:
+        """(p·q, P) of the functions as tabulated, which are local; within a label one triangle.
+
+        The points come atom by atom, so that most pairs are negligible on each run of them.
+        """
+        sums = {
+            (a, b): np.zeros(
+                (self._mixing[a].shape[1] * self._mixing[b].shape[1], len(self.potentials[a ^ b])),
+                "f4",
+            )
+            for a, b in combinations_with_replacement(range(len(self._mixing)), 2)
+        }
+        for batch, tables in self._batches(self._orbitals, self.points, False):
+            roots = np.sqrt(self.volumes[batch])
+            values = [_single(table[0] * roots) for table in tables]
+            potentials = [_single(own[:, batch]) for own in self.potentials]
+            for start in range(0, len(roots), _RUN):
+                own = [table[:, start : start + _RUN] for table in values]
+                norms = [np.linalg.norm(table, axis=1) for table in own]
+                for (a, b), total in sums.items():
+                    kept = np.outer(norms[a], norms[b]) > self._least_pair
+                    p, q = np.nonzero(np.triu(kept) if a == b else kept)
+                    products = own[a][p]
+                    products *= own[b][q]
+                    products[(p == q) & (a == b)] /= 2
+                    fields = potentials[a ^ b][:, start : start + _RUN]
+                    total[p * len(own[b]) + q] += products @ fields.T
+        return sums
 
     @remembered
     def couplings(self, kernel: Kernel) -> list[Array]:
@@ -137,13 +175,14 @@ class Integrals:
         densities = [own.fit_densities for own in self.centres]
         for batch, tables in self._batches(densities, self.points, False):
             for metric, table, own in zip(metrics, tables, potentials, strict=True):
-                metric += table[0] * self.volumes[batch] @ own[:, batch].T
+                charges = table[0] * self.volumes[batch]
+                near = abs(charges).sum(axis=1) > self._least_pair
+                metric[near] += charges[near] @ own[:, batch].T
         return [(metric + metric.T) / 2 for metric in metrics]
 
 
-def _single(table: Array, weights: Array | float = 1.0) -> Array:
+def _single(table: Array) -> Array:
     """Without the tiny values, whose products would be slow subnormal numbers."""
     single = table.astype("f4")
-    single *= weights
     single[abs(single) < 1e-12] = 0
     return single
