@@ -136,11 +136,14 @@ def between(rows: Gaussians, columns: Gaussians, terms: Sequence[Triple]) -> Arr
     return total
 
 
-def independent_combinations(gram: Array, norms: Array, cut: float) -> Array:
-    """X with Xᵀ·gram·X = 1, without what is left of a function below `cut` of its `norms`².
+def independent_combinations(gaussians: Gaussians, gram: Array, sizes: Array, cut: float) -> Array:
+    """X with Xᵀ·gram·X = 1, without what is left of a function below `cut` of its size.
 
-    It has a last row of zeros, for the column of an `Expansion` that stands for no function.
+    `sizes` is a typical diagonal entry per shell. X has a last row of zeros, for the column of an
+    `Expansion` that stands for no function.
     """
-    sizes, vectors = np.linalg.eigh(gram / np.outer(norms, norms))
-    kept = sizes > cut
-    return np.pad(vectors[:, kept] / np.sqrt(sizes[kept]) / norms[:, None], [(0, 1), (0, 0)])
+    scales = sizes[gaussians.factor_of[0] // gaussians.powers] ** -0.5
+    harmonics = scales[:, None] * gaussians.harmonics
+    rests, vectors = np.linalg.eigh(harmonics.T @ gram @ harmonics)
+    kept = rests > cut
+    return np.pad(harmonics @ (vectors[:, kept] / np.sqrt(rests[kept])), [(0, 1), (0, 0)])

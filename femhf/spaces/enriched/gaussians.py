@@ -1,8 +1,9 @@
 """Cartesian Gaussians xⁱ·yʲ·zᵏ·exp(−αr²), in shells that hold all i + j + k up to a degree."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
-from math import ceil, log
+from functools import cache, cached_property
+from itertools import product
+from math import ceil, log, prod
 
 import numpy as np
 
@@ -22,6 +23,20 @@ def even_tempered(lowest: float, ratio: float, tops: Sequence[float]) -> list[Sh
     reaches = np.append(0.0, np.sqrt(exponents[1:] * exponents[:-1]))
     degrees = [max(d for d, top in enumerate(tops) if top > reach) for reach in reaches]
     return list(zip(exponents.tolist(), degrees, strict=True))
+
+
+@cache
+def _harmonics(degree: int) -> Array:
+    """The null space of the Laplacian, on a shell's functions in the order of their index."""
+    powers = [p for p in product(range(degree + 1), repeat=3) if sum(p) <= degree]
+    laplacian = np.zeros((len(powers), len(powers)))
+    for column, own in enumerate(powers):
+        norm = prod(2 / np.sqrt(2 * n + 1) for power in own for n in range(power))
+        for axis, power in enumerate(own):
+            if power > 1:
+                lower = (*own[:axis], power - 2, *own[axis + 1 :])
+                laplacian[powers.index(lower), column] = norm * power * (power - 1)
+    return np.asarray(np.linalg.svd(laplacian)[2][-((degree + 1) ** 2) :].T)
 
 
 class Gaussians:
@@ -49,6 +64,21 @@ class Gaussians:
         """(3, functions): each function's factor along x, y and z, as shell·powers + power."""
         shell, *powers = np.nonzero(self.index < self.count)
         return np.asarray(shell * self.powers + np.array(powers))
+
+    @cached_property
+    def harmonics(self) -> Array:
+        """(functions, combinations): the combinations that are solid harmonics times a Gaussian.
+
+        The others, such as r²·exp(−αr²), nearly repeat the shells next to theirs. What is left of
+        them oscillates faster than a grid resolves.
+        """
+        blocks = [_harmonics(degree) for degree in self.degrees]
+        matrix = np.zeros((self.count, sum(block.shape[1] for block in blocks)))
+        row = column = 0
+        for block in blocks:
+            matrix[row : row + len(block), column : column + block.shape[1]] = block
+            row, column = row + len(block), column + block.shape[1]
+        return matrix
 
     def table(self, axis: int, x: Array, shells: Array | slice = slice(None)) -> Array:
         """(2, shells, powers, points): values and slopes of the factors, each of norm 1."""

@@ -52,7 +52,7 @@ class Poisson:
             for axis, own in zip(axes, self._modes, strict=True)
         ]
         schur = whole - _through_splines(gaussians, in_modes, rates)
-        rests = independent_combinations(schur, np.sqrt(whole.diagonal()), _DEPENDENT)
+        rests = independent_combinations(gaussians, schur, 3 * gaussians.exponents, _DEPENDENT)
         self._rests = rests * np.sqrt(4 * np.pi)
 
     def in_precision(self, dtype: DTypeLike) -> "Poisson":

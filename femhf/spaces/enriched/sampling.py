@@ -22,7 +22,9 @@ class BoxSampler:
         self, basis: Basis, grid: Grid, box: Box, dtype: DTypeLike, slope: int | None
     ) -> None:
         self.part, self._shape = box.part, box.shape
-        gaussians, tail = basis.gaussians, grid.tail
+        gaussians = basis.gaussians
+        # Powers of x lengthen a tail, and combinations of high degree are the most dependent.
+        tails = grid.tail + 0.7 * gaussians.degrees**2
         kinds = [int(axis == slope) for axis in range(3)]
 
         def patch(shells: Array, window: Window, with_splines: bool) -> Patch:
@@ -39,17 +41,17 @@ class BoxSampler:
             for atom, hole in enumerate(grid.holes):
                 r = np.linspace(0, hole.radius, 30)[1:, None]
                 left = np.maximum(1 - hole.share(r * r), 1e-16)
-                felt = (np.log(left) - gaussians.exponents * r * r).max(axis=0) > -tail
+                felt = (np.log(left) - gaussians.exponents * r * r).max(axis=0) > -tails
                 shells = np.flatnonzero(felt & (gaussians.owners == atom))
                 if len(shells):
-                    reach = np.sqrt(tail / gaussians.exponents[shells].min())
+                    reach = np.sqrt((tails / gaussians.exponents)[shells].max())
                     window = box.window(hole.centre, reach)
                     parts.append((window, patch(shells, window, False)))
         else:
             r = np.linspace(0, box.hole.radius, 30)[:, None]
             apart = np.linalg.norm(gaussians.positions - box.hole.centre, axis=1)[gaussians.owners]
             sizes = np.log(box.hole.share(r * r)) - gaussians.exponents * (apart - r) ** 2
-            shared = np.flatnonzero(sizes.max(axis=0) > -tail)
+            shared = np.flatnonzero(sizes.max(axis=0) > -tails)
         self._whole, self._atoms = patch(shared, _WHOLE, True), Patches(parts)
 
     def sample(self, functions: Expansion) -> Array:
