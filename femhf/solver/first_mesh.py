@@ -29,7 +29,6 @@ from femhf.solver.start import Start, starting_blocks
 from femhf.spaces.base import Space
 from femhf.spaces.rungs import Rung
 
-_TOLERANCE = 3e-6  # hartree; enough to rank states, find soft modes and leave a saddle point
 _EXCITED_LEVELS = 14  # within reach of a given occupation: up to hydrogen's 3d
 _NOTABLE_GAIN = 1e-4  # hartree; a coarse mesh cannot rank states that are closer
 
@@ -56,7 +55,7 @@ class _FirstMesh:
         return screened_levels(self.space, self.problem.model, self.problem.electrons, excited)
 
     def search(self, levels: SpinLevels) -> Search:
-        tolerance = min(_TOLERANCE, self.expected / 100)
+        tolerance = self.problem.family.first_tolerance(self.expected)
         return Search(self.space, self.problem.model, levels, tolerance, self.settings)
 
     def outcome(

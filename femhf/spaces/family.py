@@ -159,6 +159,10 @@ class Family(ABC, Generic[OwnSpace]):
         """The error that the wall may cause. It falls exponentially, so a small share is cheap."""
         return 0.02 * precision
 
+    def first_tolerance(self, expected: float) -> float:
+        """Of the SCF on the coarsest mesh: enough to rank states and to leave a saddle point."""
+        return min(3e-6, expected / 100)
+
     def passing_tolerance(self, error: float) -> float:
         """Of the SCF on a rung with this error, which only has to show the change to the next."""
         return 0.02 * error

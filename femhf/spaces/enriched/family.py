@@ -24,6 +24,8 @@ from femhf.spaces.family import CostEstimate, Family, Layout, Workload, real_nuc
 
 _HEAVIEST = 36  # a filled f shell would need potentials of degree 6
 _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussians stop the gain
+# Of the option `level`: three of them give the binding of 30 atoms to 1e-4 Ha.
+_FIRST_LEVEL, _LEVEL_STEP = 1.15, 0.64
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
 _DEGREES = range(3, 10)
 _WIDEST_SPACING = 1.5  # bohr; more would leave the Gaussians to do everything
@@ -91,9 +93,10 @@ class EnrichedFamily(Family[EnrichedSpace]):
         return self._at(margin, min(max(level, _COARSEST_LEVEL), _FINEST_LEVEL))
 
     def level(self, level: int, margin: float) -> tuple[EnrichedSpace, float]:
-        own = 0.7 * (level + 1)
+        own = _FIRST_LEVEL + _LEVEL_STEP * level
         if own > _FINEST_LEVEL:
-            raise InputError(f"the enriched solver's levels end at {int(_FINEST_LEVEL / 0.7) - 1}")
+            last = int((_FINEST_LEVEL - _FIRST_LEVEL) / _LEVEL_STEP)
+            raise InputError(f"the enriched solver's levels end at {last}")
         return self._at(margin, own)
 
     def single_mesh(self, options: Options, margin: float, like: Self | None) -> EnrichedSpace:
@@ -129,6 +132,9 @@ class EnrichedFamily(Family[EnrichedSpace]):
             "poisson": 0.01 * abs(space.lean_hartree_error(density)),
         }
 
+    def first_tolerance(self, expected: float) -> float:
+        return expected / 100
+
     def passing_tolerance(self, error: float) -> float:
         return 0.1 * error
 
@@ -150,7 +156,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
             "p": self.order(space),
             "xmax": space.extent,
             "elements": [len(axis.vertices) - 1 for axis in basis.splines],
-            "vertices": [axis.vertices for axis in basis.splines],
+            "vertices": [axis.vertices.tolist() for axis in basis.splines],
             "points": prod(basis.shape),
             "spacing": space.parts.design.spacing,
             "gaussians": basis.gaussians.count,

@@ -50,7 +50,9 @@ class Orthonormal:
         gram -= between(gaussians, gaussians, [held])
         laplacian = gaussian_laplacian(gaussians, axes)
         laplacian -= between(gaussians, gaussians, each_axis_in_turn(taken, held))
-        combinations = independent_combinations(gaussians, gram, np.ones(len(gaussians.degrees)), _DEPENDENT)
+        combinations = independent_combinations(
+            gaussians, gram, np.ones(len(gaussians.degrees)), _DEPENDENT
+        )
         own_rates, turn = np.linalg.eigh(combinations[:-1].T @ laplacian @ combinations[:-1])
         self._combinations = combinations @ turn
         self.kinetic_diagonal = np.append(self._rates, own_rates) / 2

@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, log, log10
 
+import numpy as np
+
 from femhf.arrays import Array
 from femhf.spaces.enriched.gaussians import Shell, even_tempered
 from femhf.spaces.enriched.grid import Hole
@@ -30,12 +32,12 @@ def level_of(spacing: float) -> float:
 
 def error_weight(charge: float) -> float:
     """An atom's error at any level, over that of carbon."""
-    return 0.2 if charge < 3 else max(charge / 6, 1.0)
+    return 0.2 if charge == 1 else max(charge / 6, 0.7)
 
 
 def _atomic_level(level: float, charge: float) -> float:
     """Errors near a nucleus grow as Z² and more, so heavier atoms take a higher level there."""
-    return level + 1.5 * log10(charge / 7) if charge > 2 else level + -1.3 + 0.6 * (charge - 1)
+    return level + 1.5 * log10(max(charge, 4) / 7) if charge > 1 else level + -1.3
 
 
 @dataclass(frozen=True)
@@ -63,9 +65,11 @@ def orbital_design(level: float, charges: Array, spacing: float, degree: int) ->
         else:
             tops += [2.2 * 2.5**level * max(charge / 8, 1) ** 1.3]
             tops += [0.07 * 2**level * (3 if charge > 20 else 1)]
-            tops += [0.003 * 2**level * (level > 3.2 or charge > 20)]
+            # Lone pairs need f functions first, and d shells always.
+            polarised = level + 6 * log10(min(charge, 10) / 7) > 2.9 or charge > 20
+            tops += [0.012 * 2**level * polarised]
         ratio = exp(1 / (1.05 + 0.18 * own))
-        return even_tempered(0.48 / spacing**2, ratio, [top * charge**2 for top in tops])
+        return even_tempered(0.4 / spacing**2, ratio, [top * charge**2 for top in tops])
 
     growth = 0.58 / (1 + 0.08 * level)
     return Design(spacing, degree, 0.95 + 0.12 * level, growth, [shells(z) for z in charges])
@@ -80,8 +84,8 @@ def potential_design(level: float, charges: Array) -> Design:
         if charge > 2:
             tops += [0.1 * 1.6**level * max(charge / 8, 1) ** 1]
             tops += [
-                0.03 * 1.6**level * (charge > 20 or level > 4.5),
-                0.03 * 1.6**level * (charge > 20),
+                0.04 * 1.6**level * (charge > 20 or level > 4.5),
+                0.07 * 1.6**level * (charge > 20),
             ]
         ratio = exp(1 / (0.85 + 0.13 * _atomic_level(level, max(charge, 7))))
         return even_tempered(0.5 / spacing**2, ratio, [top * charge**2 for top in tops])
@@ -96,15 +100,30 @@ def exterior_elements(level: float) -> int:
     return max(round(0.2 + 1.6 * level), 2)
 
 
+def _hole_radius(charge: float) -> float:
+    """Where an atom's share of the integrand has fallen to a half."""
+    return 0.66 if charge == 1 else 0.98 if charge < 11 else 1.15
+
+
+def room_between(charges: Array, positions: Array) -> float:
+    """The factor, at most 1, on all lengths of a grid that keeps each hole clear of other nuclei."""
+    radii = np.array([_hole_radius(charge) for charge in charges])
+    distances = np.linalg.norm(positions[:, None] - positions, axis=2)
+    np.fill_diagonal(distances, np.inf)
+    return float(min((distances / np.add.outer(radii, radii)).min() / 1.08, 1.0))
+
+
 @dataclass(frozen=True)
 class GridLevel:
     level: float
     finest: float  # the innermost spacing, in units of the smooth nucleus' width
     edge: float
+    lead: float = 0.0  # levels by which the grading is finer than the rest
+    room: float = 1.0  # see `room_between`
 
     @property
     def spacing(self) -> float:
-        return 1 / (3.35 + 0.72 * self.level)
+        return self.room / (3.1 + 0.72 * self.level)
 
     @property
     def padding(self) -> float:
@@ -112,16 +131,16 @@ class GridLevel:
 
     @property
     def growth(self) -> float:
-        return 0.9
+        return 1.15
 
     @property
     def tail(self) -> float:
-        return 13.5 + 1.3 * self.level
+        return 12.5 + 1.3 * self.level
 
     def hole(self, charge: float, centre: Array, sharpness: float) -> Hole:
         steepness = 1 / (2.6 + 0.25 * self.level) / self.spacing**2
-        radius = 0.7 if charge < 3 else 0.98 if charge < 11 else 1.15
-        step = 1 / (2.15 + 0.42 * _atomic_level(self.level, charge))
+        radius = self.room * _hole_radius(charge)
+        step = 1 / (2.15 + 0.42 * _atomic_level(self.level + self.lead, charge))
         return Hole(
             centre,
             order=max(round(steepness * radius**2), 2),
@@ -138,11 +157,11 @@ def local_grid(level: float) -> GridLevel:
 
 
 def pair_grid(level: float) -> GridLevel:
-    return GridLevel(level + -0.8, 1.05 / (1 + 0.03 * level), 10 ** -(1.8 + 0.8 * level))
+    return GridLevel(max(level + -1.1, -0.6), 1.3 / (1 + 0.03 * level), 10 ** -(1.8 + 0.8 * level))
 
 
 def final_grid(level: float) -> GridLevel:
-    return GridLevel(level + 1.2, 0.5, 10 ** -(4.5 + 0.9 * level))
+    return GridLevel(level + 1.0, 0.5, 10 ** -(4.5 + 0.9 * level), 0.6)
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,8 @@ class Discretisation:
         return Basis(splines, Gaussians(self.nuclei.positions, design.shells))
 
     def grid(self, fineness: GridLevel) -> Grid:
+        room = resolution.room_between(self.nuclei.charges, self.nuclei.positions)
+        fineness = replace(fineness, room=room)
         atoms = zip(self.nuclei.charges, self.nuclei.positions, self.sharpnesses, strict=True)
         stretches = self._stretches(fineness.padding, fineness.growth)
         return Grid(
