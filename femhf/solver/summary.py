@@ -76,7 +76,7 @@ def summarise(outcome: Outcome) -> Result:
     return Result(
         energy=energy,
         uncertainty=outcome.uncertainty,
-        converged=outcome.converged,
+        converged=bool(outcome.converged),
         solver=problem.solver,
         n_dof=space.n_dof,
         orbital_energies=[row["energy"] for row in orbitals],

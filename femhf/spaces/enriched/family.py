@@ -1,6 +1,6 @@
 """The enriched spaces of rising level, their errors, their cost and their stored form."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from math import log10, prod
@@ -21,12 +21,14 @@ from femhf.spaces.enriched.nucleus import smoothing_error
 from femhf.spaces.enriched.resolution import Design
 from femhf.spaces.enriched.space import Discretisation, EnrichedSpace
 from femhf.spaces.family import CostEstimate, Family, Layout, Workload, real_nuclei
+from femhf.spaces.rungs import Rung
 
 _HEAVIEST = 36  # a filled f shell would need potentials of degree 6
 _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussians stop the gain
 # Of the option `level`: three of them give the binding of 30 atoms to 1e-4 Ha.
 _FIRST_LEVEL, _LEVEL_STEP = 1.15, 0.64
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
+_SLOW_CONVERGENCE = (0.0, 0.3, 3.0)  # by roughness
 _DEGREES = range(3, 10)
 _WIDEST_SPACING = 1.5  # bohr; more would leave the Gaussians to do everything
 
@@ -69,7 +71,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
 
     @cached_property
     def _error_at_level_0(self) -> float:
-        return _UNIT_ERROR * sum(map(resolution.error_weight, self.nuclei.charges))
+        return _UNIT_ERROR * sum(map(resolution.error_weight, self.nuclei.charges.tolist()))
 
     def _expected(self, level: float) -> float:
         return self._error_at_level_0 * 10**-level
@@ -117,6 +119,17 @@ class EnrichedFamily(Family[EnrichedSpace]):
 
     # Errors
 
+    def mesh_error(self, rungs: Sequence[Rung]) -> float:
+        """Where a nucleus sits among the knots moves its error by a factor of two either way.
+
+        So no run of lucky levels may bring the bar below the usual error. A functional of the
+        gradient bends the orbitals between their shells, and then the error may fall so slowly
+        that it is some times the last change.
+        """
+        last = abs(rungs[-1].energy - rungs[-2].energy) if len(rungs) > 1 else 0.0
+        slow = _SLOW_CONVERGENCE[self.roughness] * last
+        return float(max(super().mesh_error(rungs), rungs[-1].expected, slow))
+
     def error_parts(
         self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]
     ) -> dict[str, float]:
@@ -128,7 +141,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
         return {
             **super().error_parts(space, density, sharpening),
             "quadrature": 0.1 * max(abs(local), expected) + 0.5 * abs(functional),
-            "nuclei": sum(map(smoothing_error, self.nuclei.charges, parts.sharpnesses)),
+            "nuclei": float(sum(map(smoothing_error, self.nuclei.charges, parts.sharpnesses))),
             "poisson": 0.01 * abs(space.lean_hartree_error(density)),
         }
 

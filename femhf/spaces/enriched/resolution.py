@@ -106,7 +106,7 @@ def _hole_radius(charge: float) -> float:
 
 
 def room_between(charges: Array, positions: Array) -> float:
-    """The factor, at most 1, on all lengths of a grid that keeps each hole clear of other nuclei."""
+    """The factor, at most 1, on a grid's lengths that keeps each hole clear of other nuclei."""
     radii = np.array([_hole_radius(charge) for charge in charges])
     distances = np.linalg.norm(positions[:, None] - positions, axis=2)
     np.fill_diagonal(distances, np.inf)
