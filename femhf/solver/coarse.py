@@ -30,11 +30,17 @@ class _Finder:
         problem = small.problem
         options, molecule = problem.options, problem.molecule
         surveyed = problem.kind.atomic_guess or has_inner_valence(problem)
-        if surveyed and not options.occupation:
-            # As in C2, a closed-shell molecule's state is the one with whole shells.
-            closed = molecule.spin == 0 and np.count_nonzero(molecule.numbers) > 1
-            if coarse := self.holding(small.survey(prefer_whole=bool(closed))[0], self.start):
-                return coarse
+        if not surveyed or options.occupation:
+            return self._from_levels()
+        # As in C2, a closed-shell molecule's state is the one with whole shells.
+        closed = molecule.spin == 0 and np.count_nonzero(molecule.numbers) > 1
+        if coarse := self.holding(small.survey(prefer_whole=bool(closed))[0], self.start):
+            return coarse
+        coarse = self._from_levels()
+        warning = f"a state that is not {problem.kind.shape} lies lower; use --solver auto"
+        return replace(coarse, warnings=[*coarse.warnings, warning])
+
+    def _from_levels(self) -> Coarse:
         doubted = None
         for problem in self._admitted(self.problems):
             last = problem is self.problems[-1]
@@ -105,8 +111,8 @@ def find_state(
 def stability_of(
     problem: Problem, solution: Solution, small: SmallBasis | None = None
 ) -> tuple[bool | None, list[str]]:
-    """With its warning. None if the check is off, or there is no solution to check."""
-    if not (problem.options.stability and solution.converged):
+    """With its warning. None if the check is off, or there is no bound solution to check."""
+    if not (problem.options.stability and solution.converged and solution.state.highest_energy < 0):
         return None, []
     stable = (small or SmallBasis(problem)).is_stable(solution.state, problem.frame)
     return stable, [] if stable else [_UNSTABLE]

@@ -52,6 +52,6 @@ def test_a_half_shell_beside_whole_ones():
     options = {"system": "F", "spin": 1, "method": "rohf", "solver": "diatomic"}
     along = solve(**options, occupation="sigma=3/2 pi=2/2")
     around = solve(**options, occupation="sigma=3/3 pi=2/1")
-    spherical = -99.409349  # Koga et al. (1999)
+    spherical = -99.409349  # Froese Fischer's B-spline program (repository compas/sphf)
     assert along.energy < around.energy < spherical < around.energy + 2e-3
     assert around.s_squared == pytest.approx(0.75, abs=1e-9)

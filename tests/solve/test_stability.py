@@ -1,7 +1,9 @@
 """The check for a lower state, the way down to it, and the small basis that both work in."""
 
+import doctest
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -113,6 +115,21 @@ def test_a_scan_says_where_its_state_changes():
 
     assert scan() == [(2, "the state turns unstable")]
     assert scan(state="lowest") == [(2, "the symmetry changes, from σg=2 σu=1/0 to σ=2/1")]
+
+
+def test_the_manuals_example():
+    page = Path(__file__).parents[2] / "docs" / "states.md"
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+def test_the_enriched_space_follows_too():
+    result = solve(**SQUARE, solver="enriched", state="lowest", precision=1e-2)
+    assert (result.stable, result.energy) == (True, pytest.approx(-1.7361, abs=2e-3))
+
+
+def test_a_named_solver_tells_of_a_lower_filling_beyond_it():
+    result = solve("Ni", spin=0, solver="radial", precision=1e-2)
+    assert any("not spherical lies lower" in warning for warning in result.warnings)
 
 
 def test_the_check_imports_no_pyscf():

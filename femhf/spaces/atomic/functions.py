@@ -97,7 +97,8 @@ def _valence(shells: list[Shell]) -> list[Shell]:
 def _basis_functions(own: list[tuple[Shell, Array]], basis: Basis) -> Iterator[tuple[int, Array]]:
     valence = _valence([shell for shell, _ in own])
     outermost = max(shell.n for shell in valence)
-    polarising = max(valence, key=lambda shell: shell.ell)
+    polarising = [max(valence, key=lambda shell: shell.ell)]
+    polarising += [shell for shell in valence if shell.ell == 1 and shell.electrons]
     for shell, radial in own:
         scaled = RADII / (radial**2 * RADII @ _VOLUMES)
         yield shell.ell, radial
@@ -107,7 +108,7 @@ def _basis_functions(own: list[tuple[Shell, Array]], basis: Basis) -> Iterator[t
             yield shell.ell, radial * np.exp(-0.4 * scaled)
         if flexible and basis.polarised:
             yield shell.ell, radial * scaled
-        if basis.polarised and shell == polarising and shell.ell < _HIGHEST_L:
+        if basis.polarised and shell in polarising and shell.ell < _HIGHEST_L:
             yield shell.ell + 1, radial * scaled * np.exp(-scaled)
     if basis.decay:
         scaled = basis.decay * RADII
@@ -130,7 +131,7 @@ def whitening(metric: Array, cut: float) -> Array:
 
 
 def _fitting_set(orbitals: Radials, partners: Radials, highest: int) -> tuple[Radials, Radials]:
-    """The principal components of the orbitals' products, as in Ren et al., New J. Phys. 14."""
+    """The principal components of the orbitals' products, in the Coulomb metric."""
     densities, potentials = {}, {}
     for ell in range(highest + 1):
         pairs = [
