@@ -87,11 +87,10 @@ def own_config(request: Request) -> tuple[str, Config]:
     physics = {key: value for key, value in given.items() if value is not None}
     solver = {"solver": request.solver} if request.solver else {}
     limit = {**physics, **solver, "precision": request.precision}
-    bases = {} if request.basis is None else {"bases": request.basis}
+    bases = _default_bases(molecule, physics) if request.basis is None else {"bases": request.basis}
     if request.fragments:
         return name, _binding_config(request, name, molecule, {**bases, "options": limit})
     meshes = _meshes(molecule, physics, request.solver)
-    bases = bases or _default_bases(molecule, physics)
 
     def study(key: str, kind: str, title: str, **settings: Any) -> Config:
         where = {"system": name} if kind == "bond_scan" else {"systems": [name]}

@@ -23,7 +23,7 @@ from femhf.studies.study import Study
 Sum = list[tuple[int, Run]]  # coefficients and runs
 
 _LEAST_ATOMS = 6  # in the largest molecule; below that, added bars are as cheap
-_HEAVIEST = 18  # the bar of a difference is tested up to argon
+_HEAVIEST = 18  # the bar of a difference is tested on the first three rows
 
 
 @dataclass(frozen=True)
