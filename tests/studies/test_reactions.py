@@ -62,16 +62,16 @@ def three_dimers(plan_of, monkeypatch):
 
 def test_each_reaction_climbs_only_as_far_as_it_needs(three_dimers):
     found, findings = climb(
-        three_dimers, series(Ammonia_dimer=2e-5, Water_dimer=-1e-4, Methane_dimer=1e-2)
+        three_dimers, series(Ammonia_dimer=2e-5, Water_dimer=-1e-4, Methane_dimer=0.1)
     )
     table = found["reactions"]
-    assert list(table.level) == [2, 3, 4]
+    assert list(table.level) == [2, 3, 6]
     assert list(table.status) == ["converged", "converged", "imprecise"]
     assert ((table.energy + 0.01).abs() < table.uncertainty).all()
     assert list(table.uncertainty <= 1e-5) == [True, True, False]
     assert list(findings["failures"]) == ["Methane_dimer"]
     # Two of the dimers have congruent monomers.
-    assert len(found["runs"]) == 2 * 3 + 3 * 4 + 2 * 5
+    assert len(found["runs"]) == 2 * 3 + 3 * 4 + 2 * 7
 
 
 def test_a_failed_molecule_costs_only_its_own_reactions(three_dimers):
@@ -156,7 +156,7 @@ def test_the_helium_dimer_against_pyscf_and_the_known_repulsion(plan_of):
 
 
 def test_a_published_binding_is_known_by_its_geometry_and_method(plan_of):
-    config = own_config(Request(WATER_DIMER, "bohr", fragments=["4-6", "1-3"]))
+    _, config = own_config(Request(WATER_DIMER, "bohr", basis=[], fragments=["4-6", "1-3"]))
     settings = {**config["studies"][0], "name": "a"}
     for method, expected in {"hf": -0.00571274, "lda": None}.items():
         settings["options"]["method"] = method

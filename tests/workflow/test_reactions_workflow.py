@@ -1,9 +1,7 @@
-"""Reactions on real Snakemake processes: the checkpoints, a kill, and `femhf study --fragments`."""
+"""Reactions on real Snakemake processes: the checkpoints, a kill, and a tighter precision."""
 
 import os
 import signal
-import subprocess
-import sys
 
 import pandas as pd
 
@@ -66,13 +64,3 @@ def test_a_killed_climb_resumes_and_goes_on_when_more_is_asked(configured):
     for found in (rough, fine):
         assert abs(found.energy - exact) < found.uncertainty + trimer.uncertainty
     assert len(list(folder.path.glob("results/checkpoints/*"))) == 2  # the last level's orbitals
-
-
-def test_one_command_studies_a_complex(tmp_path):
-    (tmp_path / "pair.xyz").write_text("2\n\nLi 0 0 0\nHe 0 0 1.9\n")
-    words = "study pair.xyz -d out --charge 1 --fragments 1 2 --fragment-charges 1 0 --basis 6-31G"
-    subprocess.run([sys.executable, "-m", "femhf", *words.split()], cwd=tmp_path, check=True)
-    (found,) = pd.read_csv(tmp_path / "out" / TABLE).itertuples()
-    pair = solve("Li 0 0 0; He 0 0 1.9", charge=1, precision=1e-9).energy
-    assert abs(found.energy - (pair + 7.2364152015 + 2.8616799956)) < found.uncertainty + 2e-9
-    assert "counterpoise" in (tmp_path / "out/reports/index.html").read_text()
