@@ -26,7 +26,7 @@ from femhf.spaces.rungs import Rung
 _HEAVIEST = 36  # a filled f shell would need potentials of degree 6
 _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussians stop the gain
 # Of the option `level`: three of them give the binding of 30 atoms to 1e-4 Ha.
-_FIRST_LEVEL, _LEVEL_STEP = 1.15, 0.64
+_FIRST_LEVEL, _LEVEL_STEP = 1.3, 0.61
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
 _SLOW_CONVERGENCE = (0.0, 0.3, 3.0)  # by roughness
 _DEGREES = range(3, 10)
@@ -99,7 +99,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
         if own > _FINEST_LEVEL:
             last = int((_FINEST_LEVEL - _FIRST_LEVEL) / _LEVEL_STEP)
             raise InputError(f"the enriched solver's levels end at {last}")
-        return self._at(margin, own)
+        return self._at(margin * (0.7 + 0.06 * level), own)  # the wall keeps pace with the rest
 
     def single_mesh(self, options: Options, margin: float, like: Self | None) -> EnrichedSpace:
         """`h` is the splines' spacing in bohr, and all else is as at that spacing's level."""

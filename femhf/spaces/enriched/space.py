@@ -27,6 +27,8 @@ from femhf.spaces.enriched.quadrature import Quadrature, in_batches
 from femhf.spaces.enriched.resolution import Design, GridLevel, PairThresholds
 from femhf.spaces.enriched.splines import Splines, Stretch
 
+_CORE_SHIFT = 10.0  # hartree; keeps the response to a sharper nucleus out of the valence shell
+
 
 @dataclass(frozen=True, eq=False)
 class Discretisation:
@@ -131,7 +133,15 @@ class EnrichedSpace(Space):
         assert isinstance(source, EnrichedSpace)
         new, old = self.parts.orthonormal, source.parts.orthonormal
         overlap = Overlap(new.basis, old.basis)
-        return in_batches(lambda rows: new.contract(overlap(old.expand(rows))), vectors)
+        fitted = in_batches(lambda rows: new.contract(overlap(old.expand(rows))), vectors)
+        before = np.minimum(source.parts.sharpnesses, self.parts.sharpnesses).tolist()
+        if before == self.parts.sharpnesses:
+            return fitted
+        # Sharper nuclei would leave the cores far from converged. The change is so narrow that the
+        # kinetic energy alone sets the response to it.
+        change = self.nuclear_potential - self.quadrature.coulomb.nuclear_potential(before)
+        pull = self.apply_local(label, fitted, Potential(change))
+        return np.asarray(fitted - pull / (new.kinetic_diagonal + _CORE_SHIFT))
 
     # The grid
 
