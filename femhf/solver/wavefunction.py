@@ -47,10 +47,13 @@ class Wavefunction:
     def values(self, points: Array, spin: str | None = None) -> Array:
         """The orbitals of `table`, or those that hold `spin`, at (n, 3) points of the input."""
         local = self.frame.to_mesh(points)
+        tables = {
+            id(block): self.space.evaluate_block(block.label, block.vectors, local).reshape(
+                len(block.vectors), -1, len(local)
+            )
+            for block in self.blocks
+            if spin is None or block.spin in (spin, "both")
+        }
         return np.vstack(
-            [
-                self.space.evaluate(block.label, block.vectors[index], local)
-                for _, block, index in self._ascending
-                if spin is None or block.spin in (spin, "both")
-            ]
+            [tables[id(block)][index] for _, block, index in self._ascending if id(block) in tables]
         )

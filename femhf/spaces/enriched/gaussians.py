@@ -104,6 +104,8 @@ class Gaussians:
             squares = ((points - centre) ** 2).sum(axis=1)
             for shell in np.flatnonzero(self.owners == atom):
                 reached = np.flatnonzero(self.exponents[shell] * squares < 36)
+                if not len(reached):
+                    break  # the later shells are tighter still
                 x, y, z = (
                     self.table(axis, points[reached, axis], np.array([shell]))[0, 0]
                     for axis in range(3)
