@@ -14,9 +14,10 @@ from femhf.arrays import Array
 from femhf.scf.orbitals import Block, with_vectors
 from femhf.scf.state import State
 
-# Hartree. Turning an open-shell atom or linear molecule has no curvature, up to a third of this.
+# Hartree. The flat modes of a d shell show up to a third of this, from what the SCF leaves.
 FLAT = 3e-4
 _DIFFERENCE = 1e-5  # radians; rounding and the cubic term then stay under 1e-5 Ha
+_LEAST_TURN = 0.02  # per radian; orbitals that change less have that symmetry
 _LEAST_PRODUCTS, _MOST_PRODUCTS = 6, 120
 # A curvature may still fall by this many times what the preconditioner promises.
 _CAUTION = 30.0
@@ -47,14 +48,15 @@ def downhill_modes(state: State, channels: Sequence[Array], thorough: bool) -> l
         return [part.reshape(block.vectors.shape) for part, block in parts]
 
     def preconditioned(flat: Array) -> Array:
-        return _flat(state.precondition(shaped(flat)))
+        steps = _flat(state.precondition(shaped(flat - rigid @ flat @ rigid)))
+        return np.asarray(steps - rigid @ steps @ rigid)
 
     def hessian(flat: Array) -> Array:
         blocks = Mode(0.0, 0, shaped(flat)).followed(state.blocks, _DIFFERENCE)
         change = _flat(State(state.space, state.model, blocks).residuals) - _flat(state.residuals)
         return _flat(state.outward(shaped(change / _DIFFERENCE)))
 
-    symmetry = _flat(channels)
+    symmetry, rigid = _flat(channels), _rigid_turns(state)
     searches = {int(k): _Subspace(np.flatnonzero(symmetry == k)) for k in np.unique(symmetry)}
     steps = np.random.default_rng(0).normal(size=len(symmetry))
     for _ in range(3):  # which leaves mostly rotations across small gaps
@@ -78,6 +80,30 @@ def downhill_modes(state: State, channels: Sequence[Array], thorough: bool) -> l
         if search.curvature < -FLAT
     ]
     return sorted(modes, key=lambda mode: mode.curvature)
+
+
+def _rigid_turns(state: State) -> Array:
+    """Orthonormal rows that turn an open-shell atom or linear molecule as a whole.
+
+    They cost nothing and are left out, since a functional's grid gives them a curvature: 0.03 Ha
+    for OH with SCAN.
+    """
+    space, centre = state.space, state.space.nuclei.positions[0]
+    arms = np.vstack([space.nuclei.positions - centre, state.model.field])
+    moments, axes = np.linalg.eigh((arms**2).sum() * np.eye(3) - arms.T @ arms)
+    turns = np.empty((0, sum(block.vectors.size for block in state.blocks)))
+    for axis in axes.T[moments < 1e-10]:
+        flow = np.cross(axis, np.stack(space.coordinates, axis=-1) - centre)
+        flow = np.moveaxis(flow, -1, 0)
+        changes = []
+        for block in state.blocks:
+            slopes = [space.gradient_on_grid(block.label, vector) for vector in block.vectors]
+            changes.append(space.represent(block.label, (flow * np.array(slopes)).sum(axis=1)))
+        turn = _flat(state.outward(changes))
+        turn -= turns @ turn @ turns
+        if (norm := np.linalg.norm(turn)) > _LEAST_TURN:
+            turns = np.vstack([turns, turn / norm])
+    return turns
 
 
 def _flat(arrays: Sequence[Array]) -> Array:

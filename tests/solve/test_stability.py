@@ -54,7 +54,7 @@ def test_a_stable_state_stays_and_restricted_stays_restricted():
     assert solve(**stretched, stability=False).stable is None
 
 
-@pytest.mark.parametrize(("atom", "method"), [("B", "hf"), ("O", "rohf"), ("F", "r2scan")])
+@pytest.mark.parametrize(("atom", "method"), [("B", "hf"), ("O", "rohf"), ("F", "scan")])
 def test_turning_an_open_shell_is_no_instability(atom, method):
     spin = 2 if atom == "O" else 1
     assert not sketch(atom, method, spin=spin).downhill_modes(thorough=True)
