@@ -1,6 +1,7 @@
 """The mean field of a set of orbitals: the sum of a model's terms, and its operator F."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from femhf.terms.model import Model
 from femhf.terms.term import Electrons, Term
 
 _ENERGIES = ("kinetic", "nuclear_attraction", "hartree", "exchange", "correlation", "field")
+_TAIL_DENSITY = 1e-4  # per bohr³; a tenth of that on a molecule's usual surface
 
 
 class MeanField:
@@ -71,10 +73,31 @@ class MeanField:
 
     def apply(self, spin: str, label: Label, vectors: Array) -> Array:
         """F on any (n, size) vectors."""
-        applied = self.space.apply_local(label, vectors, self.potentials[spin])
+        return self._apply(self.potentials[spin], spin, label, vectors)
+
+    def apply_to_empty(self, spin: str, label: Label, vectors: Array) -> Array:
+        """F to rank empty orbitals by, with a gradient functional faded out in each spin's tail.
+
+        There the B97 and Minnesota kinds have wells of any depth, which hold no real state.
+        """
+        return self._apply(self._faded_potentials[spin], spin, label, vectors)
+
+    def _apply(self, potential: Potential, spin: str, label: Label, vectors: Array) -> Array:
+        applied = self.space.apply_local(label, vectors, potential)
         for operator in self.operators:
             applied += operator.apply(spin, label, vectors)
         return applied
+
+    @cached_property
+    def _faded_potentials(self) -> dict[str, Potential]:
+        faded = dict(self.potentials)
+        for term in (term for term in self.model.terms if term.order):
+            electrons = Electrons(self.space, self.blocks, term.order)
+            for spin, own in term(electrons).potentials.items():
+                tail = _TAIL_DENSITY / (_TAIL_DENSITY + electrons.densities[spin].value)
+                removed = Potential._make(None if part is None else -tail * part for part in own)
+                faded[spin] = _sum(faded[spin], removed)
+        return faded
 
     def _add_terms(self, electrons: Electrons) -> dict[str, Potential]:
         self.density = electrons.density

@@ -116,7 +116,6 @@ class Space(ABC):
     scales_with_bond: ClassVar[bool] = False  # two centres on z, and the mesh stretches with them
 
     nuclei: Nuclei
-    axes: tuple[Any, ...]  # of tensor spaces only; the solver is leaving it
     oversampling: float  # multiplies the quadrature points along each direction
 
     @abstractmethod

@@ -37,7 +37,7 @@ _FEW_POINTS = 100  # then it does not pay to form all the nodal values
 
 class TensorSpace(Space, PairGrid, Interaction):
     def __init__(self, axes: Sequence[Axis], nuclei: Nuclei, oversampling: float = 1.0) -> None:
-        self.axes: tuple[Axis, ...] = tuple(axes)
+        self.axes = tuple(axes)
         self.nuclei = nuclei
         self.oversampling = oversampling
         self._held: dict[int, list[Array]] = {}

@@ -50,7 +50,3 @@ class Model:
             "exact_exchange_long_range": round(full + long_range, 14),
             "omega": omega,
         }
-
-    @property
-    def hartree_fock(self) -> bool:
-        return FockExchange(Kernel()) in self.terms and not self.parts

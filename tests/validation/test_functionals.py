@@ -72,7 +72,7 @@ def limit(system, method, solver, precision):
     ("system", "method", "first", "second"),
     [
         ("Ne", "r2scan", ("radial", 1e-7), ("diatomic", 1e-6)),
-        ("N", "r2scan", ("radial", 1e-7), ("diatomic", 1e-5)),
+        ("Na", "r2scan", ("radial", 1e-7), ("diatomic", 1e-5)),
         ("He", "r2scan", ("radial", 1e-7), ("3d", 1e-6)),
         ("LiH", "r2scan", ("diatomic", 1e-6), ("3d", 1e-4)),
         ("LiH", "r2scan", ("diatomic", 1e-6), ("enriched", 1e-3)),
