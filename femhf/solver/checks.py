@@ -103,6 +103,11 @@ def _check_combination(options: Options) -> None:
     has_mesh = has_h or options.elements is not None
     braun = options.scheme == "braun2014"
     stray = [name for name in _MESH_KEYS if getattr(options, name) is not None]
+    foreign = [
+        name
+        for name in ("mesh", "scheme", "inner", "mesh_like")
+        if getattr(options, name) != getattr(Options, name) and name not in takes
+    ]
     conflicts = {
         "alpha belongs to the method xalpha": options.alpha and options.method != "xalpha",
         "rohf gives both spins the same orbitals, which break_symmetry would part; use hf": (
@@ -134,16 +139,11 @@ def _check_combination(options: Options) -> None:
             options.mesh == "graded"
             and (options.h is None or abs(round(1 / options.h) * options.h - 1) > 0.01)
         ),
-        "the graded mesh belongs to the 3d solver": options.mesh == "graded"
-        and "mesh" not in takes,
-        "inner belongs to the meshes of the 3d solver": options.inner and "inner" not in takes,
+        f"{' and '.join(foreign)} can only be set for a mesh of the 3d solver": foreign,
         "inner must be less than xmax": options.inner and options.inner >= (options.xmax or 24),
-        "mesh_like belongs to the meshes of the 3d solver": options.mesh_like
-        and "mesh_like" not in takes,
         "the scheme braun2014 runs on one quadratic mesh: give h": (
             braun and (not has_h or options.mesh != "quadratic")
         ),
-        "the scheme braun2014 belongs to the 3d solver": braun and "mesh" not in takes,
         "the scheme braun2014 has only the method hf, and no forces": (
             braun and (options.method != "hf" or options.forces)
         ),

@@ -53,9 +53,11 @@ def summarise(outcome: Outcome) -> Result:
     offset = problem.nuclear_repulsion + nuclei_in_field
     terms = copy(state.field.energy_terms) | {"nuclear_repulsion": problem.nuclear_repulsion}
     terms["field"] += nuclei_in_field
-    for name, change in outcome.rungs[-1].refinement.items():
+    last = outcome.rungs[-1]
+    for name, change in last.refinement.items():
         terms[name] += change
-    energy = state.energy + sum(outcome.rungs[-1].refinement.values()) + offset
+    electronic = state.energy + sum(last.refinement.values())
+    energy = electronic + offset
 
     wavefunction = wavefunction_of(problem, state)
     orbitals = wavefunction.table()
@@ -66,8 +68,7 @@ def summarise(outcome: Outcome) -> Result:
     forces = None
     if options.forces:
         forces = np.zeros_like(molecule.positions)
-        last = outcome.rungs[-1]
-        known = last.energy == state.energy and "forces" in last.properties
+        known = last.energy == electronic and "forces" in last.properties
         on_centres = np.array(last.properties["forces"]) if known else problem.forces(state)
         forces[np.array(molecule.numbers) > 0] = on_centres[nuclei.charges > 0]
     uncertainties = None

@@ -26,6 +26,8 @@ def property_uncertainties(
     """In atomic units, each bounding every component; the forces' is None unless asked for."""
     space, nuclei, moved = state.space, problem.nuclei, problem.layout.displacements
     discrete = sum(error for part, error in budget.items() if part not in _SIDE_ERRORS)
+    # A finer quadrature has corrected the energy, but not the orbitals.
+    discrete += abs(sum(rungs[-1].refinement.values()))
     if any(exchange.rough for exchange in state.field.exchanges):
         discrete += _SINGLE_PRECISION * nuclei.charges.max()
     # The wall's error falls as exp(−2κ·margin), and so moves with anything that moves κ or itself.

@@ -77,6 +77,7 @@ def test_too_few_iterations(capsys, line):
         ("He --p 4", "together with h or elements"),
         ("He --alpha 0.7", "xalpha"),
         ("He --scheme braun2014", "give h"),
+        ("He --elements 9 --inner 3", "inner can only be set for a mesh of the 3d"),
         ("He --h 0.3 --mesh graded", "1/n"),
         ("He --h 0.1 --p 500", "between 1 and 30"),
         ("He --h 1e-5", "nodes"),

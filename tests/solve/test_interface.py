@@ -6,6 +6,7 @@ from dataclasses import fields, replace
 from itertools import pairwise
 
 import pytest
+from ase import Atoms
 
 from femhf import InputError, solve
 from femhf.api import estimate
@@ -64,6 +65,11 @@ def test_a_level_takes_one_solver_for_atoms_and_molecules():
 def test_a_level_stands_alone(options):
     with pytest.raises(InputError, match="level"):
         solve("He", **{"level": 1} | options)
+
+
+def test_opposed_moments_in_the_source_break_the_symmetry():
+    stretched = Atoms("H2", [(0, 0, 0), (0, 0, 3)], magmoms=[1, -1])
+    assert solve(stretched).energy == pytest.approx(-1.0, abs=3e-4)  # two atoms; paired, -0.83
 
 
 def test_progress_is_logged(caplog):

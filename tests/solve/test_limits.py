@@ -110,3 +110,17 @@ def test_a_precision_below_rounding_is_not_claimed():
     assert not result.converged
     assert 1e-12 < result.uncertainty < 1e-10
     assert "not reached" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("system", "precision"),
+    [
+        ("Be 0 0 0; Be 0 0 6", 1e-8),  # feels the ripple of the expansion of 1/r
+        ("Ne 0 0 0", 2e-9),  # feels the quadrature in its core
+    ],
+)
+def test_three_dimensions_where_small_negative_errors_count(system, precision):
+    options = {"unit": "bohr", "stability": False}
+    exact = solve(system, precision=1e-10, **options)
+    result = solve(system, solver="3d", precision=precision, **options)
+    assert abs(result.energy - exact.energy) <= result.uncertainty <= precision

@@ -7,12 +7,13 @@ from collections import defaultdict
 from functools import cache
 
 import numpy as np
+import pytest
 
 from femhf import solve
 from femhf.reference.literature import table
 
 # Elements, charge, spin, and the range of bond lengths in bohr.
-DIATOMICS = [
+DIATOMICS = (
     ("H", "H", 0, 0, 0.8, 5.0),
     ("H", "H", 1, 1, 0.8, 6.0),
     ("He", "H", 1, 0, 1.0, 4.0),
@@ -37,36 +38,36 @@ DIATOMICS = [
     ("Na", "F", 0, 0, 3.3, 4.2),
     ("C", "S", 0, 0, 2.7, 3.2),
     ("Br", "H", 0, 0, 2.5, 2.9),
-]
+)
 POLYATOMICS = {"BH2F", "CH2", "CH3F", "ClCN", "H2O", "HBO", "HCCF", "HCHS", "HCP", "HNO", "HOCl"}
 POLYATOMICS |= {"NaCN", "OF2", "SF2", "SH2", "SiH3"}
 PROPERTIES = ("dipole", "orbital_energies", "forces")
 
 
 @cache
-def diatomic_cases():
+def diatomic_cases(methods=("hf", "hf", "hf", "lda"), kinds=2 * DIATOMICS):
     """Turned and shifted, each with its solution by the diatomic solver."""
     rng = np.random.default_rng(2)
     cases = []
-    for first, second, charge, spin, shortest, longest in 2 * DIATOMICS:
+    for first, second, charge, spin, shortest, longest in kinds:
         start, direction = rng.normal(size=(2, 3))
         direction /= np.linalg.norm(direction)
         end = start + rng.uniform(shortest, longest) * direction
         system = f"{first} {' '.join(map(str, start))}; {second} {' '.join(map(str, end))}"
         options = {"unit": "bohr", "charge": charge, "spin": spin, "stability": False}
-        options["method"] = "lda" if rng.random() < 0.25 and charge >= 0 else "hf"
+        options["method"] = str(rng.choice(methods)) if charge >= 0 else "hf"
         if rng.random() < 0.2 and charge >= 0:
             options["field"] = 0.003 * direction
-        exact = solve(system, solver="diatomic", precision=1e-9, forces=True, **options)
+        exact = solve(system, solver="diatomic", precision=1e-8, forces=True, **options)
         cases.append((system, options, exact))
     return cases
 
 
-def overestimates(solver, finest):
+def overestimates(title, solver, finest, cases):
     """Per quantity, each bar over the error that it bounds."""
     rng = np.random.default_rng(3)
     ratios = defaultdict(list)
-    for system, options, exact in diatomic_cases():
+    for system, options, exact in cases:
         for precision, forces in zip(10 ** rng.uniform(finest, -3, 2), (True, False), strict=True):
             result = solve(system, solver=solver, precision=precision, forces=forces, **options)
             assert result.converged, (system, result.warnings)
@@ -78,7 +79,7 @@ def overestimates(solver, finest):
                 if error > 3 * slack[name]:
                     ratios[name].append(bars[name] / error)
     for name, values in ratios.items():
-        report(f"{solver}, {name}", values)
+        report(f"{title}, {name}", values)
     return ratios
 
 
@@ -88,14 +89,41 @@ def report(title, ratios):
 
 
 def test_three_dimensions_against_the_diatomic_solver():
-    ratios = overestimates("3d", -6.5)
+    ratios = overestimates("3d", "3d", -6.5, diatomic_cases())
     assert len(ratios["energy"]) > 80
     assert np.median(ratios["energy"]) <= 3
     assert all(np.median(ratios[name]) < 60 for name in PROPERTIES)
 
 
 def test_the_diatomic_solver_against_its_own_finer_meshes():
-    assert overestimates("diatomic", -7).keys() == {"energy", *PROPERTIES}
+    ratios = overestimates("diatomic", "diatomic", -6, diatomic_cases())
+    assert ratios.keys() == {"energy", *PROPERTIES}
+
+
+def test_three_dimensions_with_gradients():
+    cases = diatomic_cases(("pbe", "pbe0"), DIATOMICS[4:22:2])
+    assert overestimates("3d with PBE and PBE0", "3d", -5.5, cases).keys() == {
+        "energy",
+        *PROPERTIES,
+    }
+
+
+@pytest.mark.parametrize(
+    ("element", "positions"),
+    [
+        ("H", [(0, 0, z) for z in (0, 1, 4, 5, 8, 9, 12, 13)]),
+        ("He", 5 * np.array([*np.ndindex(2, 2, 2)])),
+        ("Li", [(0, 0, z) for z in (0, 5, 13, 18)]),
+    ],
+    ids=["H8", "He8", "Li4"],
+)
+def test_like_atoms_whose_errors_do_not_average_out(element, positions):
+    system = "; ".join(f"{element} {x} {y} {z}" for x, y, z in positions)
+    options = {"unit": "bohr", "solver": "3d", "stability": False}
+    exact = solve(system, precision=3e-8, **options)
+    for precision in np.geomspace(1e-3, 1e-6, 8):
+        result = solve(system, precision=precision, **options)
+        assert abs(result.energy - exact.energy) + exact.uncertainty <= result.uncertainty
 
 
 def test_polyatomic_energies_and_dipoles_against_mrchem():

@@ -30,6 +30,9 @@ _ROUGH_SHARE = (0.0, 0.007, 0.2)
 _LEAN_OVERSAMPLING = {1: 1.1, 2: 1.3}
 # Hartree per electron. The exterior's sixteen elements leave more than this in the budget.
 _FINEST_PRECISION = 2e-11
+# With p + 1 points the quadrature lowers a core's energy by an amount that falls more slowly than
+# the mesh's error. It overtakes that at an accuracy of 5e-13·Z⁴ (Ne, Ar, Kr), so points are added.
+_FINE_ACCURACY, _FINE_OVERSAMPLING = 5e-13, 1.2
 
 
 class CartesianFamily(TensorFamily):
@@ -38,7 +41,7 @@ class CartesianFamily(TensorFamily):
     name = "3d"
     kind = CartesianSpace
     separates_ranges = True
-    mesh_options = ("h", "p", "xmax", "mesh", "inner", "mesh_like")
+    mesh_options = ("h", "p", "xmax", "mesh", "scheme", "inner", "mesh_like")
     typical_scale = 2.0  # from 0.6 for He to 4 for Cl
 
     def __init__(
@@ -51,8 +54,9 @@ class CartesianFamily(TensorFamily):
     ) -> None:
         super().__init__(nuclei, mirrors, accuracy, oversampling, roughness)
         # Orders are whole numbers, so each element's error scatters about the model. That averages
-        # out over many elements, but not in H2. tests/validation/test_error_bars.py measures it.
-        self.safety = 3.0 if roughness else 1.5 + 1.2 / float(nuclei.charges.sum())
+        # out over the shells of a heavy atom, but not over many light ones, which all err alike.
+        # Gradients add quadrature noise. tests/validation/test_error_bars.py measures the outcome.
+        self.safety = 3.0 if roughness else 1.45 + 1.2 / float(nuclei.charges.max())
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
@@ -133,6 +137,8 @@ class CartesianFamily(TensorFamily):
         # The kernel's error counts N/2 times, which keeps it a sixth of the expected error.
         kernel_tolerance = 0.3 * expected / self.nuclei.charges.sum()
         oversampling = _LEAN_OVERSAMPLING.get(self.roughness, self.oversampling)
+        if self.accuracy < _FINE_ACCURACY * (self.nuclei.charges**4).sum():
+            oversampling = max(oversampling, _FINE_OVERSAMPLING)
         return CartesianSpace(axes, self.nuclei, oversampling, kernel_tolerance)
 
     def single_mesh(self, options: Options, margin: float, like: Self | None) -> TensorSpace:
