@@ -102,17 +102,19 @@ def run(arguments: argparse.Namespace) -> int:
         check_writable(target)
     with shown_progress():
         result = execute(calculation)
-    print(json.dumps(result.to_dict()) if arguments.json else result_text(result), flush=True)
-    for warning in result.warnings:
-        print(f"femhf: warning: {warning}", file=sys.stderr)
-    if arguments.cube:
-        from femhf.io.cube import write_cube
+    try:
+        print(json.dumps(result.to_dict()) if arguments.json else result_text(result), flush=True)
+        for warning in result.warnings:
+            print(f"femhf: warning: {warning}", file=sys.stderr)
+    finally:  # even if the reader, such as `head`, has closed the pipe
+        if arguments.cube:
+            from femhf.io.cube import write_cube
 
-        write_cube(result, arguments.cube, cube)
-    if arguments.qcschema:
-        from femhf.io.qcschema import write_qcschema
+            write_cube(result, arguments.cube, cube)
+        if arguments.qcschema:
+            from femhf.io.qcschema import write_qcschema
 
-        write_qcschema(result, arguments.qcschema, calculation.options)
+            write_qcschema(result, arguments.qcschema, calculation.options)
     return 0 if result.converged else 3
 
 

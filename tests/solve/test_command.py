@@ -1,6 +1,7 @@
 """`femhf solve` as a user types it: output, exit status, refusals and limits."""
 
 import json
+import os
 import re
 import resource
 import shlex
@@ -102,6 +103,15 @@ def test_refusals(capsys, line, cause):
     status, out, err = command(capsys, line)
     assert (status, out) == (2, "")
     assert cause in err
+
+
+def test_files_are_written_though_the_pipe_is_closed(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [sys.executable, "-m", "femhf", "solve", "He", "--qcschema", tmp_path / "he.json"]
+    subprocess.run(words, stdout=writer, check=False)
+    os.close(writer)
+    assert json.loads((tmp_path / "he.json").read_text())["success"]
 
 
 def test_a_protein_is_refused(capsys, tmp_path):
