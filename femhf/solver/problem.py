@@ -23,12 +23,10 @@ from femhf.scf.updates import history_depth
 from femhf.solver.families import FamilyClass, families_allowed
 from femhf.solver.resources import memory_limit
 from femhf.spaces.base import Nuclei, Space
-from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of, real_nuclei
+from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of
 from femhf.spaces.rungs import Rung
 from femhf.terms.methods import model_of
 from femhf.terms.model import Model
-
-__all__ = ["MESH_SHARE", "Problem", "pose", "problems_to_try", "real_nuclei"]
 
 MESH_SHARE = 0.55  # of the precision, aimed at; a near miss would cost a whole further rung
 _QUADRATURE_SHARE = 0.25  # of the precision, for a functional
@@ -226,6 +224,11 @@ def _obstacle(kind: FamilyClass, molecule: Molecule, options: Options) -> str | 
         return obstacle
     if model_of(options.method).range_separated and not kind.separates_ranges:
         return f"has no range-separated exchange, which {options.method} needs"
+    if (options.precision or inf) < (finest := kind.finest_precision * molecule.electrons):
+        return (
+            f"cannot reach {options.precision:g} Ha: with {molecule.electrons} electrons anything "
+            f"below {finest:.1g} is out of reach"
+        )
     if (memory := kind.least_memory_mb(molecule)) and memory > memory_limit(options.memory):
         return (
             f"needs more than {memory:,.0f} MB of memory for {len(molecule.numbers):,} atoms with "

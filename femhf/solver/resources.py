@@ -1,10 +1,8 @@
 """Refuse a run that would not fit in memory, before anything is allocated."""
 
 from femhf.errors import InputError
-from femhf.machine import available_memory_mb, peak_memory_mb
+from femhf.machine import available_memory_mb
 from femhf.spaces.family import CostEstimate
-
-__all__ = ["check_fits", "memory_limit", "peak_memory_mb"]
 
 
 def memory_limit(asked: float | None) -> float:

@@ -14,8 +14,6 @@ from femhf.scf.state import State
 from femhf.solver.problem import Problem
 from femhf.spaces.rungs import Rung
 
-__all__ = ["Rung", "property_uncertainties"]
-
 _SIDE_ERRORS = ("box", "scf", "geometry")
 _SINGLE_PRECISION = 2e-7  # of an orbital's exchange energy, which is less than Z
 

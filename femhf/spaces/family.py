@@ -62,6 +62,9 @@ class Family(ABC, Generic[OwnSpace]):
     mesh_options: ClassVar[tuple[str, ...]] = ("h", "p", "xmax")  # those that `single_mesh` reads
     element_counts: ClassVar[int] = 0  # how many numbers `elements` takes
 
+    # Per electron; a finer request is refused at once. In three dimensions the exterior's elements
+    # leave more than this in the budget.
+    finest_precision: ClassVar[float] = 2e-11
     safety: float  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
     # Two changes of the energy, so that one coincidence cannot pass for convergence.

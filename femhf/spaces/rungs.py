@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 _RUNGS_READ = 3
+_ROUNDING = 6e-15  # of the energy; twice the scatter between converged radial meshes
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,10 @@ class Rung:
 def measured_scales(rungs: Sequence[Rung]) -> list[float]:
     """For the last two steps, the change of the energy over the change that was expected.
 
-    A change within the noise, which has its own place in the budget, counts as none.
+    A change within rounding, which has its own place in the budget, counts as none.
     """
     return [
-        change / (a.expected - b.expected) if change > a.noise + b.noise else 0.0
+        change / (a.expected - b.expected) if change > _ROUNDING * abs(b.energy) else 0.0
         for a, b in pairwise(rungs[-_RUNGS_READ:])
         for change in [abs(a.energy - b.energy)]
     ]

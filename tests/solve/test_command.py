@@ -88,7 +88,7 @@ def test_too_few_iterations(capsys, line):
         ("H2O --solver diatomic", "at most two nuclei"),
         ("H2 --solver radial", "one nucleus"),
         ("H2 --solver diatomic --field 0.01 0 0", "along the bond"),
-        ("N2 --occupation 'sigma=12 pi=2'", "part fills"),
+        ("Ne --solver radial --occupation 's=6 p=4'", "part fills"),
         ("N2 --occupation 'sigma=8 pi=4'", "7 + 7"),
         ("N2 --occupation 'sigma:14'", "not of the form"),
         ("He --start nowhere.npz", "nowhere.npz"),

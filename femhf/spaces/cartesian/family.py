@@ -28,8 +28,6 @@ _LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap bet
 _ROUGH_SHARE = (0.0, 0.007, 0.2)
 # By roughness. These energies are integrated again on finer grids, so the SCF's may be lean.
 _LEAN_OVERSAMPLING = {1: 1.1, 2: 1.3}
-# Hartree per electron. The exterior's sixteen elements leave more than this in the budget.
-_FINEST_PRECISION = 2e-11
 # With p + 1 points the quadrature lowers a core's energy by an amount that falls more slowly than
 # the mesh's error. It overtakes that at an accuracy of 5e-13·Z⁴ (Ne, Ar, Kr), so points are added.
 _FINE_ACCURACY, _FINE_OVERSAMPLING = 5e-13, 1.2
@@ -64,12 +62,6 @@ class CartesianFamily(TensorFamily):
             return (
                 f"takes {_LARGEST_EXTENT} bohr at most, and the geometry spans {extent:,.0f}; "
                 "check the unit, or solve the fragments apart"
-            )
-        finest = _FINEST_PRECISION * molecule.electrons
-        if options.precision and options.precision < finest:
-            return (
-                f"cannot reach a precision of {options.precision:g} Ha: with {molecule.electrons} "
-                f"electrons anything below {finest:.1g} is out of reach"
             )
         return None
 
