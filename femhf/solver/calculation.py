@@ -80,7 +80,10 @@ class Calculation:
     def _admit(self, problem: Problem) -> None:
         family = problem.family
         second = family.mesh(problem.first_margin, family.coarse_error / LEAST_STEP)[0]
-        advice = "an error bar needs that much, so give it more or take a smaller molecule"
+        atoms = len(self.molecule.numbers)
+        advice = (
+            f"an error bar for {atoms} atoms needs that much, so give it more or take a fragment"
+        )
         check_fits(problem.cost(second), self.options.memory, advice)
 
     def _to_precision(self, start: Start | None, checkpoint: Checkpoint) -> Outcome:
@@ -95,6 +98,7 @@ class Calculation:
                 notes += warnings
         else:
             problems = list(problems_to_try(self.molecule, self.options))
+            self._admit(problems[0])  # the search may survey the states before it needs a mesh
             coarse = find_state(problems, start, self._settings, self._admit)
             problem, rungs, notes = coarse.problem, [coarse.rung], coarse.warnings
             first, stable = [coarse.solution], coarse.stable

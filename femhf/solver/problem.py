@@ -23,7 +23,7 @@ from femhf.scf.updates import history_depth
 from femhf.solver.families import FamilyClass, families_allowed
 from femhf.solver.resources import memory_limit
 from femhf.spaces.base import Nuclei, Space
-from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of
+from femhf.spaces.family import CostEstimate, Family, Layout, Workload, field_of, real_nuclei
 from femhf.spaces.rungs import Rung
 from femhf.terms.methods import model_of
 from femhf.terms.model import Model
@@ -214,7 +214,10 @@ def problems_to_try(
         general.sort(key=_expense)
     if not able:
         named = [kind for kind in allowed if not kind.shape] or allowed
-        causes = "; ".join(f"the {kind.name} solver {obstacles[kind]}" for kind in named)
+        solvers: dict[str | None, list[str]] = {}
+        for kind in named:
+            solvers.setdefault(obstacles[kind], []).append(kind.name)
+        causes = "; ".join(f"the {' or '.join(who)} solver {why}" for why, who in solvers.items())
         raise InputError(causes + ("; use --solver auto" if named[0].shape else ""))
     yield from general[:1]
 
@@ -224,6 +227,11 @@ def _obstacle(kind: FamilyClass, molecule: Molecule, options: Options) -> str | 
         return obstacle
     if model_of(options.method).range_separated and not kind.separates_ranges:
         return f"has no range-separated exchange, which {options.method} needs"
+    if (extent := np.ptp(real_nuclei(molecule)[1], axis=0).max()) > kind.largest_extent:
+        return (
+            f"takes {kind.largest_extent:g} bohr at most, and the geometry spans {extent:,.0f}, so "
+            "check the unit or solve the fragments apart"
+        )
     if (options.precision or inf) < (finest := kind.finest_precision * molecule.electrons):
         return (
             f"cannot reach {options.precision:g} Ha: with {molecule.electrons} electrons anything "

@@ -65,6 +65,8 @@ class Family(ABC, Generic[OwnSpace]):
     # Per electron; a finer request is refused at once. In three dimensions the exterior's elements
     # leave more than this in the budget.
     finest_precision: ClassVar[float] = 2e-11
+    # Between nuclei. A box this wide is nearly all empty, and more likely a wrong unit.
+    largest_extent: ClassVar[float] = 250.0
     safety: float  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
     # Two changes of the energy, so that one coincidence cannot pass for convergence.

@@ -107,6 +107,7 @@ class UniformOrderFamily(TensorFamily):
     """One or two dimensions, with smooth solutions on fixed elements: each order gains alike."""
 
     mesh_options = ("elements", "p", "xmax")
+    largest_extent = float("inf")
     finest_precision = 0.0  # the whole ladder takes seconds, and ends with the best there is
     # The gain per order varies from 4 to 30 between systems and orders, and a further rung costs
     # a tenth of a second, so the bar is generous.

@@ -22,7 +22,6 @@ from femhf.spaces.family import Layout, field_of, real_nuclei
 from femhf.spaces.tensor import TensorSpace
 from femhf.spaces.tensor_family import TensorFamily
 
-_LARGEST_EXTENT = 250  # bohr; beyond it one element no longer spans the gap between two nuclei
 # By roughness. The bends of such orbitals lie off the vertices, and their error falls only as the
 # square root of the cusps'. Against the diatomic solver it is this share of that root.
 _ROUGH_SHARE = (0.0, 0.007, 0.2)
@@ -55,15 +54,6 @@ class CartesianFamily(TensorFamily):
         # out over the shells of a heavy atom, but not over many light ones, which all err alike.
         # Gradients add quadrature noise. tests/validation/test_error_bars.py measures the outcome.
         self.safety = 3.0 if roughness else 1.45 + 1.2 / float(nuclei.charges.max())
-
-    @classmethod
-    def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
-        if (extent := np.ptp(real_nuclei(molecule)[1], axis=0).max()) > _LARGEST_EXTENT:
-            return (
-                f"takes {_LARGEST_EXTENT} bohr at most, and the geometry spans {extent:,.0f}; "
-                "check the unit, or solve the fragments apart"
-            )
-        return None
 
     @classmethod
     def least_memory_mb(cls, molecule: Molecule) -> float:
