@@ -6,6 +6,7 @@ functions that a property probes, so it is of the energy's order; the last two r
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from math import sqrt
 
 import numpy as np
@@ -41,26 +42,39 @@ def property_uncertainties(
     dipole = budget["rounding"] + float(nuclei.charges @ moved)
     if not all(problem.layout.mirrors):  # three mirrors pin the electrons' centre
         dipole += bound("dipole", _polarisability(state)) - box / state.highest_energy
+    # A gradient's quadrature error has either sign and falls slowly. It nearly cancels in the
+    # energy, but not in a core's level or force, which scatter by as much as they change.
+    noisy = problem.model.order > 0 and any(
+        abs(sum(rung.refinement.values())) > budget["mesh"] / 10 for rung in rungs[-2:]
+    )
+
+    def scatter(name: str) -> float:
+        return max(_change(*pair, name) or 0.0 for pair in pairwise(rungs[-3:])) if noisy else 0.0
+
     # Potentials and forces respond by about one atomic unit or less: a core is too stiff to add.
     forces = None
     if problem.options.forces:
         forces = bound("forces", 1.0) + box + float((problem.stiffness * moved).max())
-        forces += _unbalanced_force(problem, rungs[-1])
-    return {
-        "dipole": dipole,
-        "orbital_energies": bound("orbital_energies", 1.0) + box + float(moved.sum()),
-        "forces": forces,
-    }
+        forces += scatter("forces") + _unbalanced_force(problem, rungs[-1])
+    levels = bound("orbital_energies", 1.0) + box + float(moved.sum()) + scatter("orbital_energies")
+    return {"dipole": dipole, "orbital_energies": levels, "forces": forces}
 
 
 def _remaining_change(rungs: Sequence[Rung], name: str) -> float | None:
     """Twice the rest of a geometric series with the expected ratio; None without two values."""
     before, last = rungs[-2:]
-    if name not in before.properties or name not in last.properties:
+    change = _change(before, last, name)
+    return (
+        None if change is None else 2 * change * last.expected / (before.expected - last.expected)
+    )
+
+
+def _change(before: Rung, after: Rung, name: str) -> float | None:
+    """The largest of any number or vector."""
+    if name not in before.properties or name not in after.properties:
         return None
-    change = np.subtract(last.properties[name], before.properties[name])
-    largest = np.linalg.norm(change.reshape(len(change), -1), axis=1).max()
-    return float(2 * largest * last.expected / (before.expected - last.expected))
+    change = np.subtract(after.properties[name], before.properties[name])
+    return float(np.linalg.norm(change.reshape(len(change), -1), axis=1).max())
 
 
 def _polarisability(state: State) -> float:

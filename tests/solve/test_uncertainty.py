@@ -75,6 +75,12 @@ def test_the_bars_of_the_properties_hold(system, options, solver):
     assert_bounded(result, exact, 3e-3 if solver == "3d" else 1e-4)
 
 
+def test_the_quadrature_of_a_gradient_scatters_a_cores_level():
+    options = {"unit": "bohr", "method": "pbe", "stability": False}
+    exact = solve("F 0 0 0; H 1 1 1", precision=1e-7, **options)
+    assert_bounded(solve("F 0 0 0; H 1 1 1", solver="3d", precision=2e-5, **options), exact, 2e-3)
+
+
 @pytest.mark.parametrize("system", ["H-", "He", "Ne8+"])
 @pytest.mark.parametrize("precision", [1e-4, 1e-8])
 def test_numerov_bounds_its_orbital_energy(system, precision):
