@@ -208,9 +208,10 @@ def problems_to_try(
     obstacles = {kind: _obstacle(kind, molecule, options) for kind in allowed}
     able = [kind for kind in allowed if not obstacles[kind]]
     yield from (pose(molecule, options, kind, like) for kind in able if kind.shape)
-    general = [pose(molecule, options, kind, like) for kind in able if not kind.shape]
+    rivals = [kind for kind in able if not kind.shape][: None if options.level is None else 1]
+    general = [pose(molecule, options, kind, like) for kind in rivals]
     # For one or two nuclei the first will do, and a quick run is spared the estimates.
-    if len(able) == len(general) > 1 and options.level is None:
+    if len(able) == len(general) > 1:
         general.sort(key=_expense)
     if not able:
         named = [kind for kind in allowed if not kind.shape] or allowed
