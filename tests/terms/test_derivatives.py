@@ -13,6 +13,7 @@ from femhf.scf.guess import screened_levels
 from femhf.scf.orbitals import Block, orthonormalised
 from femhf.spaces.base import Nuclei
 from femhf.spaces.cartesian.family import CartesianFamily
+from femhf.spaces.enriched.family import EnrichedFamily
 from femhf.spaces.radial.family import RadialFamily
 from femhf.spaces.spheroidal.family import DiatomicFamily
 from femhf.terms.methods import OWN_METHODS, model_of
@@ -25,6 +26,7 @@ FAMILIES = {
     "radial": RadialFamily(NEON, [True] * 3, 1e-4),
     "diatomic": DiatomicFamily(AT_A_FOCUS, [True, True, False], 1e-4),
     "3d": CartesianFamily(NEON, [True, True, False], 1e-4),
+    "enriched": EnrichedFamily(NEON, [False] * 3, 1e-4),
 }
 # An LDA, a GGA, a meta-GGA, parts of unlike kinds, and a hybrid with and without range separation.
 FUNCTIONALS = ("svwn", "pbe", "r2scan", "0.5*slater+0.5*b88,mgga_c_tpss", "b3lyp", "cam-b3lyp")

@@ -29,6 +29,10 @@ _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussian
 _FIRST_LEVEL, _LEVEL_STEP = 1.3, 0.61
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
 _SLOW_CONVERGENCE = (0.0, 0.3, 3.0)  # by roughness
+_ELECTROSTATIC, _FUNCTIONAL = (
+    ("nuclear_attraction", "hartree", "field"),
+    ("exchange", "correlation"),
+)
 _DEGREES = range(3, 10)
 _WIDEST_SPACING = 1.5  # bohr; more would leave the Gaussians to do everything
 
@@ -37,7 +41,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     name = "enriched"
     separates_ranges = True
     atomic_guess = True
-    safety = 2.5
+    safety = 3.0
     typical_scale = 1.2
     shortest_step = 4.0
 
@@ -83,8 +87,10 @@ class EnrichedFamily(Family[EnrichedSpace]):
     def _space(self, margin: float, level: float, spacing: float, degree: int) -> EnrichedSpace:
         positions = self.nuclei.positions
         walls = [(float(x.min() - margin), float(x.max() + margin)) for x in positions.T]
-        design = resolution.orbital_design(level, self.nuclei.charges, spacing, degree)
-        return EnrichedSpace(Discretisation(self.nuclei, walls, design, level))
+        design = resolution.orbital_design(
+            level, self.nuclei.charges, spacing, degree, self.roughness
+        )
+        return EnrichedSpace(Discretisation(self.nuclei, walls, design, level, self.roughness))
 
     def _at(self, margin: float, level: float) -> tuple[EnrichedSpace, float]:
         space = self._space(margin, level, resolution.spacing_at(level), resolution.DEGREE)
@@ -133,15 +139,22 @@ class EnrichedFamily(Family[EnrichedSpace]):
     def error_parts(
         self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]
     ) -> dict[str, float]:
+        """Quadrature and Poisson errors are shares of what a cruder rule or basis changes.
+
+        The final grid is about twenty times as accurate as the SCF's, and the fine basis of the
+        potentials a hundred times as accurate as the lean one. A functional's quadrature may gain
+        far less.
+        """
         parts = space.parts
-        expected = self._expected(parts.level)
-        electrostatic = ("nuclear_attraction", "hartree", "field")
-        local = sum(sharpening.get(name, 0.0) for name in electrostatic)
-        functional = sum(sharpening.get(name, 0.0) for name in ("exchange", "correlation"))
+        local = sum(sharpening.get(name, 0.0) for name in _ELECTROSTATIC)
+        functional = [sharpening[name] for name in _FUNCTIONAL if name in sharpening]
+        roughness = self.roughness if functional else None
+        nuclei = zip(self.nuclei.charges.tolist(), parts.sharpnesses, strict=True)
+        quadrature = 0.1 * max(abs(local), self._expected(parts.level)) + 0.5 * abs(sum(functional))
         return {
             **super().error_parts(space, density, sharpening),
-            "quadrature": 0.1 * max(abs(local), expected) + 0.5 * abs(functional),
-            "nuclei": float(sum(map(smoothing_error, self.nuclei.charges, parts.sharpnesses))),
+            "quadrature": float(quadrature),
+            "nuclei": sum(smoothing_error(*nucleus, roughness) for nucleus in nuclei),
             "poisson": 0.01 * abs(space.lean_hartree_error(density)),
         }
 
@@ -178,13 +191,20 @@ class EnrichedFamily(Family[EnrichedSpace]):
     @classmethod
     def store(cls, space: EnrichedSpace) -> dict[str, Any]:
         parts = space.parts
-        return {"walls": parts.walls, "design": asdict(parts.design), "level": parts.level}
+        return {
+            "walls": parts.walls,
+            "design": asdict(parts.design),
+            "level": parts.level,
+            "roughness": parts.roughness,
+        }
 
     @classmethod
     def restore(cls, header: Mapping[str, Any], nuclei: Nuclei) -> EnrichedSpace:
         walls = [(low, high) for low, high in header["walls"]]
         design = Design(**header["design"])
-        return EnrichedSpace(Discretisation(nuclei, walls, design, header["level"]))
+        return EnrichedSpace(
+            Discretisation(nuclei, walls, design, header["level"], header["roughness"])
+        )
 
     @classmethod
     def stored_orbital(cls, space: EnrichedSpace, label: Label, vector: Array) -> Array:

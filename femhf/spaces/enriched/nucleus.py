@@ -18,18 +18,35 @@ RANGE = 6.5  # in a·Z·r; beyond it the potential is −Z/r to rounding
 def _error_terms(charge: float) -> list[tuple[float, int]]:
     """c and n of c/aⁿ: s electrons lower the energy, and p electrons raise it.
 
-    The coefficients lie a fifth or more above those that the radial solver gives for He to Kr.
+    The coefficients lie above those that the radial solver gives for He to Kr.
     """
     return [(0.4 * charge, 6), (0.015 * (max(charge - 4, 0) ** 2 + 2), 5)]
 
 
-def smoothing_error(charge: float, sharpness: float) -> float:
-    """A bound on what the smoothing changes in the energy, in hartree."""
-    return max(size / sharpness**power for size, power in _error_terms(charge))
+def _functional_term(charge: float, roughness: int) -> tuple[float, int]:
+    """Likewise of an LDA, a GGA or a meta-GGA, which feel the density's missing cusp.
+
+    The largest of Slater–VWN, of PBE and BLYP, and of TPSS and r2SCAN, for H, Be and Ar.
+    """
+    return (0.013 * min(charge, charge**2 / 2), 3) if roughness else (0.1 * charge, 5)
 
 
-def sharpness_for(charge: float, error: float) -> float:
-    return float(max((size / error) ** (1 / power) for size, power in _error_terms(charge)))
+def smoothing_error(charge: float, sharpness: float, roughness: int | None) -> float:
+    """A bound on the smoothing's change of the energy, in hartree. Hartree–Fock has no roughness."""
+    error = max(size / sharpness**power for size, power in _error_terms(charge))
+    if roughness is None:
+        return error
+    size, power = _functional_term(charge, roughness)
+    return error + size / sharpness**power
+
+
+def sharpness_for(charge: float, error: float, roughness: int) -> float:
+    """A gradient functional's error falls slowly and has one sign, so it may be some times more."""
+    terms = _error_terms(charge)
+    if roughness:
+        size, power = _functional_term(charge, roughness)
+        terms.append((size / 6, power))
+    return float(max((size / error) ** (1 / power) for size, power in terms))
 
 
 @cache

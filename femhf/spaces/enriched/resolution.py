@@ -1,9 +1,9 @@
 """How fine each part of an enriched space is at a level. Lengths are in bohr.
 
-A level is a real number, and one more is ten times as accurate: at level 2 an atom such as carbon
-errs by about 1e-5 Ha. Each rule below was set by varying its quantity alone on formaldehyde,
-nitrogen, HCl and HBr, so that none holds a large share of the error or of the cost. Nothing
-depends on the molecule, so errors cancel between molecules at one level.
+A level is a real number, and one more is ten times as accurate: at level 2 a carbon atom errs by
+about 1e-5 Ha. Each rule was set by varying its quantity alone, on H2CO, C2H4, N2, F2, HBr and Zn,
+until none held a large share of the error or of the cost. The rules depend on the elements and not
+on the molecule, so errors cancel between molecules at one level.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,9 @@ from femhf.spaces.enriched.grid import Hole
 from femhf.spaces.enriched.nucleus import sharpness_for
 
 DEGREE = 7
-FINE_POTENTIAL_LEAD = 2.0  # levels; its error is of first order, and lowers the energy
-_SPACING, _SPACING_RATIO = 0.82, 0.81  # the splines' error falls as spacing¹¹
+FINE_POTENTIAL_LEAD = 2.0  # levels; that basis' error is of first order, and lowers the energy
+_SPACING, _SPACING_RATIO = 0.82, 0.81  # the error falls as spacing¹¹
+_LAST_WITHOUT_D_SHELL = 20
 
 
 def spacing_at(level: float) -> float:
@@ -37,7 +38,15 @@ def error_weight(charge: float) -> float:
 
 def _atomic_level(level: float, charge: float) -> float:
     """Errors near a nucleus grow as Z² and more, so heavier atoms take a higher level there."""
-    return level + 1.5 * log10(max(charge, 4) / 7) if charge > 1 else level + -1.3
+    return level - 1.3 if charge == 1 else level + 1.5 * log10(max(charge, 4) / 7)
+
+
+def sharpness(level: float, charge: float, roughness: int) -> float:
+    """Of the smooth nucleus. Its error has either sign, so it is kept well below the rest."""
+    return sharpness_for(charge, 7e-5 * error_weight(charge) * 10**-level, roughness)
+
+
+# Bases
 
 
 @dataclass(frozen=True)
@@ -46,63 +55,62 @@ class Design:
 
     spacing: float
     degree: int
-    padding: float
+    padding: float  # see `Stretch`
     growth: float
     shells: Sequence[Sequence[Shell]]  # per atom
 
 
-def sharpness(level: float, charge: float) -> float:
-    """Of the smooth nucleus. Its error has either sign, so it is kept well below the rest."""
-    return sharpness_for(charge, 7e-5 * error_weight(charge) * 10**-level)
+def orbital_design(
+    level: float, charges: Array, spacing: float, degree: int, roughness: int
+) -> Design:
+    """The Gaussians begin where the splines end, so the space is complete as the spacing falls."""
 
-
-def orbital_design(level: float, charges: Array, spacing: float, degree: int) -> Design:
     def shells(charge: float) -> list[Shell]:
-        own = _atomic_level(level, charge)
-        tops = [1.0 * (1.2 + 0.15 * level) * sharpness(level, charge) ** 2]
-        if charge < 3:
+        # The highest exponents for s, p, d and f, over Z².
+        tops = [(1.2 + 0.15 * level) * sharpness(level, charge, roughness) ** 2]
+        if charge <= 2:
             tops += [2.5 * 2.2**level, 0.01 * (level > 2.6)]
         else:
-            tops += [2.2 * 2.5**level * max(charge / 8, 1) ** 1.3]
-            tops += [0.07 * 2**level * (3 if charge > 20 else 1)]
-            # Lone pairs need f functions first, and d shells always.
-            polarised = level + 6 * log10(min(charge, 10) / 7) > 2.9 or charge > 20
-            tops += [0.012 * 2**level * polarised]
-        ratio = exp(1 / (1.05 + 0.18 * own))
+            d_shell = charge > _LAST_WITHOUT_D_SHELL
+            lone_pairs = level + 6 * log10(min(charge, 10) / 7) > 2.9  # they need f before bonds
+            tops.append(2.2 * 2.5**level * max(charge / 8, 1) ** 1.3)
+            tops.append((0.21 if d_shell else 0.07) * 2**level)
+            tops.append(0.012 * 2**level * (lone_pairs or d_shell))
+        ratio = exp(1 / (1.05 + 0.18 * _atomic_level(level, charge)))
         return even_tempered(0.4 / spacing**2, ratio, [top * charge**2 for top in tops])
 
-    growth = 0.58 / (1 + 0.08 * level)
-    return Design(spacing, degree, 0.95 + 0.12 * level, growth, [shells(z) for z in charges])
+    padding, growth = 0.95 + 0.12 * level, 0.58 / (1 + 0.08 * level)
+    return Design(spacing, degree, padding, growth, [shells(charge) for charge in charges])
 
 
 def potential_design(level: float, charges: Array) -> Design:
-    """A filled shell l needs Gaussians of degree 2l."""
+    """Potentials are smoother than orbitals, but a filled shell l needs Gaussians of degree 2l."""
     spacing = 0.8 * 0.83**level
 
     def shells(charge: float) -> list[Shell]:
-        tops = [4 * 1.7**level, 0.4 * 1.6**level * max(charge / 8, 1)]
-        if charge > 2:
-            tops += [0.1 * 1.6**level * max(charge / 8, 1) ** 1]
-            tops += [
-                0.04 * 1.6**level * (charge > 20 or level > 4.5),
-                0.07 * 1.6**level * (charge > 20),
-            ]
+        tight = 1.6**level * max(charge / 8, 1)
+        tops = [4 * 1.7**level, 0.4 * tight, 0.1 * tight * (charge > 2)]
+        if charge > _LAST_WITHOUT_D_SHELL:
+            tops += [0.07 * 1.6**level] * 2
+        elif charge > 2 and level > 4.5:
+            tops.append(0.04 * 1.6**level)
         ratio = exp(1 / (0.85 + 0.13 * _atomic_level(level, max(charge, 7))))
         return even_tempered(0.5 / spacing**2, ratio, [top * charge**2 for top in tops])
 
-    degree = 5 if level < 3 else 7
-    return Design(
-        spacing, degree, 0.6 + 0.15 * level, 1.3 / (1 + 0.25 * level), [shells(z) for z in charges]
-    )
+    degree, padding, growth = 5 if level < 3 else 7, 0.6 + 0.15 * level, 1.3 / (1 + 0.25 * level)
+    return Design(spacing, degree, padding, growth, [shells(charge) for charge in charges])
 
 
 def exterior_elements(level: float) -> int:
     return max(round(0.2 + 1.6 * level), 2)
 
 
+# Grids
+
+
 def _hole_radius(charge: float) -> float:
-    """Where an atom's share of the integrand has fallen to a half."""
-    return 0.66 if charge == 1 else 0.98 if charge < 11 else 1.15
+    """Where an atom's share of the integrand has fallen to about a half."""
+    return 0.66 if charge == 1 else 0.98 if charge <= 10 else 1.15
 
 
 def room_between(charges: Array, positions: Array) -> float:
@@ -116,10 +124,11 @@ def room_between(charges: Array, positions: Array) -> float:
 @dataclass(frozen=True)
 class GridLevel:
     level: float
-    finest: float  # the innermost spacing, in units of the smooth nucleus' width
-    edge: float
-    lead: float = 0.0  # levels by which the grading is finer than the rest
+    finest: float  # the innermost spacing, in units of the smooth nucleus' width 1/(a·Z)
+    edge: float  # see `Hole`
+    lead: float = 0.0  # levels by which the grading in the holes is finer than the rest
     room: float = 1.0  # see `room_between`
+    growth: float = 1.15
 
     @property
     def spacing(self) -> float:
@@ -130,20 +139,16 @@ class GridLevel:
         return 0.9 + 0.18 * self.level
 
     @property
-    def growth(self) -> float:
-        return 1.15
-
-    @property
     def tail(self) -> float:
         return 12.5 + 1.3 * self.level
 
     def hole(self, charge: float, centre: Array, sharpness: float) -> Hole:
-        steepness = 1 / (2.6 + 0.25 * self.level) / self.spacing**2
-        radius = self.room * _hole_radius(charge)
+        # The smooth grid errs on a hole's rim by exp(−π²/(2κ·spacing²)).
+        steepness = 1 / ((2.6 + 0.25 * self.level) * self.spacing**2)
         step = 1 / (2.15 + 0.42 * _atomic_level(self.level + self.lead, charge))
         return Hole(
             centre,
-            order=max(round(steepness * radius**2), 2),
+            order=max(round(steepness * (self.room * _hole_radius(charge)) ** 2), 2),
             steepness=steepness,
             edge=self.edge,
             core=self.finest / (step * sharpness * charge),
@@ -157,16 +162,17 @@ def local_grid(level: float) -> GridLevel:
 
 
 def pair_grid(level: float) -> GridLevel:
-    return GridLevel(max(level + -1.1, -0.6), 1.3 / (1 + 0.03 * level), 10 ** -(1.8 + 0.8 * level))
+    """Pairs meet no nuclear potential, so fewer points will do."""
+    return GridLevel(max(level - 1.1, -0.6), 1.3 / (1 + 0.03 * level), 10 ** -(1.8 + 0.8 * level))
 
 
 def final_grid(level: float) -> GridLevel:
-    return GridLevel(level + 1.0, 0.5, 10 ** -(4.5 + 0.9 * level), 0.6)
+    return GridLevel(level + 1.0, 0.5, 10 ** -(4.5 + 0.9 * level), lead=0.6)
 
 
 @dataclass(frozen=True)
 class PairThresholds:
-    """Hartree per pair."""
+    """Hartree per pair. The bound on (ij|ij) is about ten times its value."""
 
     iterated: float  # of the bound, below which the operator leaves a pair out
     counted: float  # of the bound, below which the energy leaves it out too

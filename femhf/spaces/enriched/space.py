@@ -38,6 +38,7 @@ class Discretisation:
     walls: Sequence[tuple[float, float]]
     design: Design
     level: float  # of the grids, the smooth nuclei and the potentials' bases
+    roughness: int  # see `Family`
 
     @property
     def margin(self) -> float:
@@ -46,7 +47,10 @@ class Discretisation:
 
     @cached_property
     def sharpnesses(self) -> list[float]:
-        return [resolution.sharpness(self.level, charge) for charge in self.nuclei.charges]
+        return [
+            resolution.sharpness(self.level, charge, self.roughness)
+            for charge in self.nuclei.charges
+        ]
 
     def _stretches(self, padding: float, growth: float) -> list[Stretch]:
         axes = zip(self.nuclei.positions.T, self.walls, strict=True)
@@ -186,21 +190,20 @@ class EnrichedSpace(Space):
         lean = coulomb.with_poisson(self.parts.lean_poisson)
         return float(np.vdot(coulomb.hartree(density) - lean.hartree(density), density)) / 2
 
-    @cached_property
-    def _exchange_setting(self) -> ExchangeSetting:
+    @remembered
+    def _exchange_setting(self, rough: bool) -> ExchangeSetting:
         parts, local, finer = self.parts, self.grid_level, self.finer_quadrature()
-        single = np.float32
+        dtype, thresholds = np.float32 if rough else float, PairThresholds.at(parts.level)
+        lean = resolution.pair_grid(parts.level)
         return ExchangeSetting(
-            parts.quadrature(
-                resolution.pair_grid(parts.level), parts.lean_poisson.in_precision(single)
-            ),
-            cache(lambda: parts.quadrature(local, parts.fine_poisson.in_precision(single))),
+            parts.quadrature(lean, parts.lean_poisson.in_precision(dtype)),
+            cache(lambda: parts.quadrature(local, parts.fine_poisson.in_precision(dtype))),
             lambda: finer.quadrature,
-            PairThresholds.at(parts.level),
+            thresholds if rough else replace(thresholds, iterated=0.0),
         )
 
     def exchange(self, blocks: Sequence[Orbitals], kernel: Kernel, rough: bool) -> PairExchange:
-        return PairExchange(self._exchange_setting, blocks, kernel)
+        return PairExchange(self._exchange_setting(rough), blocks, kernel)
 
     @property
     def kernel_error(self) -> float:

@@ -1,0 +1,119 @@
+"""The enriched space's parts against closed forms, on a crooked molecule."""
+
+from functools import cache
+from math import erf, pi, sqrt
+
+import numpy as np
+import pytest
+from scipy.interpolate import BSpline
+from scipy.linalg import eigh_tridiagonal
+
+from femhf.scf.orbitals import Block
+from femhf.spaces.base import Kernel, Nuclei
+from femhf.spaces.enriched.family import EnrichedFamily
+from femhf.spaces.enriched.localisation import localising_turn
+from femhf.spaces.enriched.nucleus import smooth_potential
+from femhf.spaces.enriched.splines import Splines, Stretch
+
+CENTRES = np.array([[0.1, -0.2, 0.0], [1.3, 1.1, 0.7], [-1.5, 0.4, -1.4]])
+FAMILY = EnrichedFamily(Nuclei(np.array([8.0, 1.0, 6.0]), CENTRES), [False] * 3, 1e-5)
+
+
+@cache
+def space_at(error):
+    return FAMILY.mesh(9.0, error)[0]
+
+
+def gaussian(space, exponent, centre):
+    """An orbital of norm 1."""
+    return (2 * exponent / pi) ** 0.75 * np.exp(-exponent * space.distance(centre) ** 2)
+
+
+def fitted(space, exponent, centre):
+    fine = space.finer_quadrature()
+    return fine.represent((), gaussian(fine, exponent, centre)[None])
+
+
+@pytest.mark.parametrize("degree", [3, 4, 7])
+def test_the_splines_are_scipys(degree):
+    stretch = Stretch(CENTRES[:, 0], (-9.0, 10.0), 1.0, 0.6)
+    splines = Splines(stretch, 0.5, degree)
+    x = np.random.default_rng(degree).uniform(-9, 10, 200)
+    knots = np.pad(stretch.s(splines.vertices), degree, mode="edge")
+    theirs = BSpline(knots, np.eye(splines.count), degree)
+    values, slopes = splines.table(x)
+    assert values == pytest.approx(theirs(stretch.s(x)), abs=1e-10)
+    assert slopes == pytest.approx(theirs(stretch.s(x), 1) / stretch.width(x)[:, None], abs=1e-9)
+    assert not splines.table(np.array([-9.1, 10.1])).any()
+
+
+@pytest.mark.parametrize("charge", [1.0, 6.0, 35.0])
+def test_a_smooth_nucleus_binds_one_electron_as_a_point_does(charge):
+    def lowest(count):
+        step = 25 / charge / count
+        potential = smooth_potential(charge, 4.0, step * np.arange(1, count))
+        beside = np.full(count - 2, -0.5 / step**2)
+        return eigh_tridiagonal(potential + step**-2, beside, True, "i", (0, 0))[0]
+
+    assert (4 * lowest(8000) - lowest(4000)) / 3 == pytest.approx(-(charge**2) / 2, rel=1e-8)
+
+
+def test_the_grid_has_positive_weights_and_integrates_tight_and_wide_functions():
+    space = space_at(1e-5).finer_quadrature()
+    assert space.weights.min() >= 0
+    for exponent, centre in [(0.4, np.zeros(3)), (3.0, CENTRES[1] / 2), (900.0, CENTRES[0])]:
+        assert space.weights @ gaussian(space, exponent, centre) ** 2 == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize(("exponent", "centre"), [(0.5, CENTRES[2] / 2), (40.0, CENTRES[0])])
+def test_a_gaussian_keeps_its_norm_kinetic_energy_and_values(exponent, centre):
+    coarse, fine = space_at(1e-5), space_at(1e-6)
+    vector = fitted(coarse, exponent, centre)
+    points = centre + np.random.default_rng(0).normal(size=(50, 3)) / sqrt(2 * exponent)
+    peak = (2 * exponent / pi) ** 0.75
+    exact = peak * np.exp(-exponent * ((points - centre) ** 2).sum(axis=1))
+    for space, own in [(coarse, vector), (fine, fine.transferred((), vector, coarse))]:
+        assert np.vdot(own, own) == pytest.approx(1, abs=1e-4)
+        assert space.evaluate((), own[0], points)[0] == pytest.approx(exact, abs=2e-3 * peak)
+    assert np.vdot(vector, coarse.kinetic((), vector)) == pytest.approx(1.5 * exponent, rel=1e-4)
+
+
+def test_the_kinetic_operator_is_symmetric_and_matches_the_gradients():
+    space = space_at(1e-4)
+    vectors = np.vstack([fitted(space, 0.8, CENTRES[1]), fitted(space, 9.0, CENTRES[0])])
+    matrix = vectors @ space.kinetic((), vectors).T
+    fine = space.finer_quadrature()
+    slopes = np.array([fine.gradient_on_grid((), vector) for vector in vectors])
+    assert matrix == pytest.approx(matrix.T, abs=1e-9)
+    assert matrix == pytest.approx(
+        np.einsum("iap,jap,p->ij", slopes, slopes, fine.weights) / 2, abs=1e-4
+    )
+
+
+def test_the_hartree_energy_of_two_clouds():
+    space = space_at(1e-5).finer_quadrature()
+    tight, wide = gaussian(space, 20, CENTRES[0]) ** 2, gaussian(space, 0.6, CENTRES[1]) ** 2
+    distance = np.linalg.norm(CENTRES[0] - CENTRES[1])
+    between = erf(distance / sqrt(1 / 40 + 1 / 1.2)) / distance
+    assert space.hartree(tight) @ wide == pytest.approx(between, abs=2e-6)
+    assert space.hartree(wide) @ tight == pytest.approx(between, abs=2e-6)
+    assert space.hartree(tight) @ tight == pytest.approx(2 * sqrt(20 / pi), rel=2e-6)
+
+
+@pytest.mark.parametrize("kernel", [Kernel(), Kernel(0.2, 0.5, 0.33)])
+def test_one_gaussians_exchange_with_itself(kernel):
+    space, exponent = space_at(1e-5), 0.7
+    vector = fitted(space, exponent, CENTRES[2] / 2)
+    damped = 1 / sqrt(1 / exponent + kernel.omega**-2) if kernel.long_range else 0.0
+    exact = -(kernel.full * sqrt(exponent) + kernel.long_range * damped) / sqrt(pi)
+    exchange = space.exchange([Block("alpha", (), vector)], kernel, rough=True)
+    assert exchange.energy == pytest.approx(exact, abs=3e-4)
+    assert exchange.sharp_energy() == pytest.approx(exact, abs=5e-6)
+
+
+def test_localising_undoes_any_mixing():
+    rng = np.random.default_rng(5)
+    places = rng.normal(size=(3, 7)) * 3
+    mixing = np.linalg.qr(rng.normal(size=(7, 7)))[0]
+    turn = localising_turn(np.array([(mixing * own) @ mixing.T for own in places]))
+    assert abs(turn @ mixing).max(axis=1) == pytest.approx(1, abs=1e-4)
