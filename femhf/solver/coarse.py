@@ -98,6 +98,8 @@ def find_state(
     admit: Callable[[Problem], None] = lambda problem: None,
 ) -> Coarse:
     """With the first of the problems that can hold it. `admit` may refuse one before its turn."""
+    if problems[0].kind.atomic_guess:  # its guess is itself too large to make in vain
+        admit(problems[0])
     finder, small = _Finder(problems, start, settings, admit), SmallBasis(problems[-1])
     coarse = finder.symmetric(small)
     options = coarse.problem.options

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from femhf.scf.iterate import Settings, Solution, converge
 from femhf.scf.orbitals import transferred
 from femhf.solver.box import Tail
-from femhf.solver.problem import MESH_SHARE, Problem
+from femhf.solver.problem import Problem
 from femhf.solver.resources import memory_limit
 from femhf.spaces.base import Space
 from femhf.spaces.rungs import Rung, measured_scales
@@ -93,7 +93,7 @@ class Ladder:
             )
             if len(self.rungs) >= family.least_rungs and total <= precision:
                 return None
-        wanted = MESH_SHARE * precision / (family.safety * self._scale())
+        wanted = family.mesh_share * precision / (family.safety * self._scale())
         steps = max(
             ceil(log(last.expected / wanted, family.longest_step)),
             family.least_rungs - len(self.rungs),

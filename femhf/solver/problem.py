@@ -28,7 +28,6 @@ from femhf.spaces.rungs import Rung
 from femhf.terms.methods import model_of
 from femhf.terms.model import Model
 
-MESH_SHARE = 0.55  # of the precision, aimed at; a near miss would cost a whole further rung
 _QUADRATURE_SHARE = 0.25  # of the precision, for a functional
 _INTERPRETER_MB, _START_SECONDS = 60, 0.5
 _SINGLE_MESH_PRECISION = 1e-6  # the SCF on a mesh that the user chose is converged as for this
@@ -109,7 +108,7 @@ class Problem:
         family, options = self.family, self.options
         if options.level is not None:
             return family.level(options.level, self.first_margin)
-        error = MESH_SHARE * self.precision / (family.safety * family.typical_scale)
+        error = family.mesh_share * self.precision / (family.safety * family.typical_scale)
         least_gain = family.shortest_step ** (family.least_rungs - 1)
         return family.mesh(self.first_margin, min(error, family.coarse_error / least_gain))
 

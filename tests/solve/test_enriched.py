@@ -85,7 +85,7 @@ def test_a_saved_run_comes_back_whole(tmp_path):
 
 def test_auto_takes_the_cheaper_space():
     butane = table("alkanes", system="C4H10", method="hf")[0]["geometry_bohr"]
-    for system, unit, cheaper in [(butane, "bohr", "enriched"), ("H2O", None, "3d")]:
+    for system, unit, cheaper in [(butane, "bohr", "enriched"), ("H2O", "angstrom", "3d")]:
         costs = {
             s: estimate(system, unit=unit, precision=1e-4, solver=s) for s in ("auto", cheaper)
         }

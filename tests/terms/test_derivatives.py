@@ -54,8 +54,9 @@ def orbitals_and_steps(solver, spins):
     """The steps keep the norms to first order, as the constant of the kernel assumes."""
     space = FAMILIES[solver].mesh(9, 0.03)[0]
     levels = screened_levels(space, model_of("hf"), {"both": 5})["both"]
+    least = 1 if len(levels.vectors) > 1 else 3  # a lone orbital sits on a kink of meta-GGAs
     blocks = [
-        Block(spin, label, vectors[: 1 + (spin == "alpha")])
+        Block(spin, label, vectors[: least + (spin == "alpha")])
         for spin in spins
         for label, vectors in levels.vectors.items()
     ]

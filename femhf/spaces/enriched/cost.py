@@ -7,6 +7,7 @@ from femhf.threads import thread_count
 
 # Seconds per grid point, fitted to runs from water to adenine–thymine on one AVX2 core.
 _PER_PAIR, _PER_ORBITAL, _PER_ATOM = 1.8e-8, 4e-8, 4e-8
+_GUESS_WORDS = 370  # the small basis' three-index integrals, per cube of the orbitals
 _NEIGHBOURS = 20  # orbitals with which a localised one has a pair that the SCF takes
 
 
@@ -28,6 +29,7 @@ def estimate(space: EnrichedSpace, workload: Workload) -> CostEstimate:
             _PER_PAIR * lean * sum(n * min((n + 1) / 2, _NEIGHBOURS) for n in workload.orbitals)
         )
     words += workload.forces * 30 * local
+    words = max(words, _GUESS_WORDS * max(workload.orbitals) ** 3)
     setup = 3 * _PER_ATOM * atoms * final + 1e-9 * gaussians**3
     return CostEstimate(
         8 * words / 2**20 + 60, workload.iterations * iteration + setup + 1.0, space.n_dof

@@ -28,7 +28,7 @@ _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussian
 # Of the option `level`: three of them give the binding of 30 atoms to 1e-4 Ha.
 _FIRST_LEVEL, _LEVEL_STEP = 1.3, 0.61
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
-_SLOW_CONVERGENCE = (0.0, 0.3, 3.0)  # by roughness
+_SLOW_CONVERGENCE = (0.0, 0.25, 3.0)  # by roughness
 _ELECTROSTATIC, _FUNCTIONAL = (
     ("nuclear_attraction", "hartree", "field"),
     ("exchange", "correlation"),
@@ -44,6 +44,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     safety = 3.0
     typical_scale = 1.2
     shortest_step = 4.0
+    mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
@@ -75,7 +76,10 @@ class EnrichedFamily(Family[EnrichedSpace]):
 
     @cached_property
     def _error_at_level_0(self) -> float:
-        return _UNIT_ERROR * sum(map(resolution.error_weight, self.nuclei.charges.tolist()))
+        """Squeezed atoms err as heavier ones do, as H2 and HeH⁺ at 0.9 bohr show."""
+        charges = self.nuclei.charges
+        squeeze = resolution.room_between(charges, self.nuclei.positions) ** -4
+        return _UNIT_ERROR * squeeze * sum(map(resolution.error_weight, charges.tolist()))
 
     def _expected(self, level: float) -> float:
         return self._error_at_level_0 * 10**-level

@@ -32,7 +32,7 @@ def _functional_term(charge: float, roughness: int) -> tuple[float, int]:
 
 
 def smoothing_error(charge: float, sharpness: float, roughness: int | None) -> float:
-    """A bound on the smoothing's change of the energy, in hartree. Hartree–Fock has no roughness."""
+    """A bound on what smoothing changes, in hartree. `roughness` is None in Hartree–Fock."""
     error = max(size / sharpness**power for size, power in _error_terms(charge))
     if roughness is None:
         return error
@@ -45,7 +45,7 @@ def sharpness_for(charge: float, error: float, roughness: int) -> float:
     terms = _error_terms(charge)
     if roughness:
         size, power = _functional_term(charge, roughness)
-        terms.append((size / 6, power))
+        terms.append((size / 4, power))
     return float(max((size / error) ** (1 / power) for size, power in terms))
 
 
