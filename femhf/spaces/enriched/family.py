@@ -44,6 +44,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     safety = 3.0
     typical_scale = 1.2
     shortest_step = 4.0
+    finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
 
     @classmethod
