@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from femhf.studies.fingerprint import workflow_root
+from femhf.workflow.fingerprint import workflow_root
 
 SIZES = (2, 200, 2000)
 REPEATS = 3
@@ -28,7 +28,7 @@ def planning_seconds(jobs: int) -> float:
         before = _children_seconds()
         printed = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
         seconds = _children_seconds() - before
-    planned = (printed.stdout + printed.stderr).count("rule solve:")
+    planned = (printed.stdout + printed.stderr).count("rule sweep_h:")
     if planned != jobs:
         raise RuntimeError(f"{planned} solves were planned, not {jobs}")
     return seconds

@@ -42,18 +42,18 @@ def femhf_run(system: str, *options: str) -> Timing:
     return _best([*_SOLVE, system, *options])
 
 
-def two_thread_gains(system: str, *options: str) -> list[float]:
-    """Ascending, from five pairs of runs in turn, since a shared machine's speed drifts."""
+def two_thread_gains(system: str, *options: str, pairs: int = 5) -> list[float]:
+    """Ascending, from pairs of runs in turn, since a shared machine's speed drifts."""
     arguments = [*_SOLVE, system, *options]
-    return sorted(_timed(arguments, 1).wall / _timed(arguments, 2).wall for _ in range(5))
+    return sorted(_timed(arguments, 1).wall / _timed(arguments, 2).wall for _ in range(pairs))
 
 
 @cache
-def pyscf_run(system: str, basis: str, fitted: bool = False) -> Timing:
+def pyscf_run(system: str, basis: str, fitted: bool = False, method: str = "hf") -> Timing:
     """PySCF may use the machine's memory, so that it keeps its integrals in core."""
     script = str(Path(__file__).with_name("pyscf_energy.py"))
     memory = f"{0.8 * memory_limit(None):.0f}"
-    return _best([script, load_molecule(system).inline(), basis, str(int(fitted)), memory])
+    return _best([script, load_molecule(system).inline(), basis, str(int(fitted)), memory, method])
 
 
 def _best(arguments: list[str]) -> Timing:

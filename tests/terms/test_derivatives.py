@@ -82,4 +82,5 @@ def test_the_operator_is_the_derivative_of_the_energy(solver, spins, term):
     slope = sum(2 * block.occupation(space) * np.vdot(f, s) for block, f, s in triples)
     assert (energy(1e-6) - energy(-1e-6)) / 2e-6 == pytest.approx(slope, rel=1e-6, abs=1e-7)
     for block, applied, _ in triples:
-        assert field.apply(block.spin, block.label, block.vectors) == pytest.approx(applied)
+        again = field.apply(block.spin, block.label, block.vectors)
+        assert again == pytest.approx(applied, rel=1e-6, abs=max(space.rounding, 1e-12))

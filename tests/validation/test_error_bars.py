@@ -95,6 +95,11 @@ def test_three_dimensions_against_the_diatomic_solver():
     assert all(np.median(ratios[name]) < 60 for name in PROPERTIES)
 
 
+def test_the_enriched_space_against_the_diatomic_solver():
+    ratios = overestimates("enriched", "enriched", -5.5, diatomic_cases()[: len(DIATOMICS)])
+    assert len(ratios["energy"]) > 40
+
+
 def test_the_diatomic_solver_against_its_own_finer_meshes():
     ratios = overestimates("diatomic", "diatomic", -6, diatomic_cases())
     # Every bar was checked; the energy's error is mostly within the reference's own.
