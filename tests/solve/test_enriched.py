@@ -37,6 +37,11 @@ def test_every_bar_holds_for_a_turned_radical():
         )
 
 
+def test_the_density_at_the_nuclei_is_that_of_point_nuclei():
+    ours, exact = imidogen("enriched", 1e-4), imidogen("diatomic", 1e-8)
+    assert ours.density_at_nuclei == pytest.approx(exact.density_at_nuclei, rel=5e-3)
+
+
 def test_the_budget_names_the_errors_of_either_sign():
     result = imidogen("enriched", 1e-4)
     assert all(result.budget[part] > 0 for part in ("mesh", "quadrature", "nuclei", "poisson"))

@@ -76,3 +76,12 @@ def smooth_potential(charge: float, sharpness: float, distance: Array) -> Array:
     slope = erf(u) + bend * r * bump
     curvature = (peak + bend * (1 - 2 * u * u)) * bump
     return np.asarray(charge**2 * ((slope * slope - curvature - 1) / 2 - slope / r))
+
+
+def cusp_factor(charge: float, sharpness: float, distance: Array) -> Array:
+    """The true 1s orbital over the smooth one, by which every s orbital regains its cusp."""
+    from scipy.special import erfc  # slow to import, and every solve imports this module
+
+    r = charge * distance
+    u = sharpness * r
+    return np.asarray(np.exp(_norm_conserving(sharpness) * np.exp(-u * u) - r * erfc(u)))

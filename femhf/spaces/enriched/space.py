@@ -15,7 +15,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.fem.exterior import Exterior
 from femhf.spaces.base import Density, Kernel, Label, Nuclei, Orbitals, Potential, Space, remembered
-from femhf.spaces.enriched import resolution
+from femhf.spaces.enriched import nucleus, resolution
 from femhf.spaces.enriched.basis import Basis
 from femhf.spaces.enriched.coulomb import Coulomb
 from femhf.spaces.enriched.exchange import ExchangeSetting, PairExchange
@@ -216,7 +216,14 @@ class EnrichedSpace(Space):
         return self.evaluate_block(label, vector[None], points)
 
     def evaluate_block(self, label: Label, vectors: Array, points: Array) -> Array:
-        return self.parts.basis.evaluate(self.parts.orthonormal.expand(vectors), points)
+        """With the cusps that point nuclei would give."""
+        values = self.parts.basis.evaluate(self.parts.orthonormal.expand(vectors), points)
+        atoms = zip(self.nuclei.charges, self.nuclei.positions, self.parts.sharpnesses, strict=True)
+        for charge, centre, sharpness in atoms:
+            distances = np.linalg.norm(points - centre, axis=1)
+            near = distances < nucleus.RANGE / (sharpness * charge)
+            values[:, near] *= nucleus.cusp_factor(charge, sharpness, distances[near])
+        return values
 
     @property
     def margin(self) -> float:
