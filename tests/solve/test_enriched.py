@@ -60,6 +60,14 @@ def test_a_bond_so_short_that_the_usual_holes_would_overlap():
     assert abs(result.energy - exact.energy) < result.uncertainty
 
 
+def test_pairs_that_the_iteration_skips_still_split_the_levels():
+    dimer = "He 0 0 0; He 3 3.3 3.6"
+    exact, result = solve(dimer, unit="bohr"), solve(dimer, precision=1e-4, **QUICK)
+    assert np.ptp(result.orbital_energies) == pytest.approx(
+        np.ptp(exact.orbital_energies), rel=0.03
+    )
+
+
 def test_one_mesh_converges_with_the_spacing():
     errors = [solve("Be 0 0 0", h=h, **QUICK).energy + 14.573023168 for h in (0.8, 0.4)]
     assert 0 < errors[0] < 1e-3

@@ -73,18 +73,31 @@ class PairExchange(Exchange):
             for block, table in zip(self._blocks, tables, strict=True)
         )
 
+    @cached_property
+    def _faint(self) -> list[tuple[Array, Array]]:
+        """Per block, of the pairs that the operator left out: their (ij|ij), and ⟨ψ|−K|ψ'⟩."""
+        lean, thresholds, parts = self._setting.lean, self._setting.thresholds, []
+        for block, (turn, bounds) in zip(self._blocks, self._localised, strict=True):
+            faint = np.tril((bounds > thresholds.counted) & (bounds <= thresholds.iterated), -1)
+            table, matrix = np.zeros((2, *turn.shape))
+            if faint.any():
+                pairs = self._pairs(lean, turn @ block.vectors)
+                fields, table = pairs.exchange(faint)
+                matrix = -turn.T @ (fields @ pairs.amplitudes.T) @ turn
+            parts.append((table, matrix))
+        return parts
+
+    def omitted(self, block: int) -> Array:
+        """A pair enters this in first order, and splits the levels of like atoms far apart."""
+        return self._faint[block][1]
+
     def sharp_energy(self) -> float:
-        setting, thresholds, final = self._setting, self._setting.thresholds, self._setting.final()
-        tables = []
-        for block, (turn, bounds), lean in zip(
-            self._blocks, self._localised, self._tables, strict=True
-        ):
-            vectors = turn @ block.vectors
-            strong = (abs(lean) > thresholds.strong) | np.eye(len(turn), dtype=bool)
+        final, tables = self._setting.final(), []
+        for index, (block, lean) in enumerate(zip(self._blocks, self._tables, strict=True)):
+            strong = (abs(lean) > self._setting.thresholds.strong) | np.eye(len(lean), dtype=bool)
+            vectors = self._localised[index][0] @ block.vectors
             table = np.where(strong, self._pairs(final, vectors).energies(strong), lean)
-            if (faint := np.tril(bounds > thresholds.counted) & (lean == 0)).any():
-                table += self._pairs(setting.lean, vectors).energies(faint)
-            tables.append(table)
+            tables.append(table + self._faint[index][0])
         return self._total(tables, final)
 
     def apply(self, spin: str, label: Label, vectors: Array) -> Array:

@@ -133,13 +133,13 @@ class EnrichedFamily(Family[EnrichedSpace]):
     def mesh_error(self, rungs: Sequence[Rung]) -> float:
         """Where a nucleus sits among the knots moves its error by a factor of two either way.
 
-        So no run of lucky levels may bring the bar below the usual error. A functional of the
+        So no run of lucky levels may bring the bar below twice the usual error. A functional of the
         gradient bends the orbitals between their shells, and then the error may fall so slowly
         that it is some times the last change.
         """
         last = abs(rungs[-1].energy - rungs[-2].energy) if len(rungs) > 1 else 0.0
         slow = _SLOW_CONVERGENCE[self.roughness] * last
-        return float(max(super().mesh_error(rungs), rungs[-1].expected, slow))
+        return float(max(super().mesh_error(rungs), 2 * rungs[-1].expected, slow))
 
     def error_parts(
         self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]

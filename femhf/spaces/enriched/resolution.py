@@ -60,6 +60,11 @@ class Design:
     shells: Sequence[Sequence[Shell]]  # per atom
 
 
+def _lowest(share: float, spacing: float, levels_beyond: float) -> float:
+    """The lowest exponent. What falls between Gaussians and splines must shrink with the rest."""
+    return share / (1 + 0.27 * max(levels_beyond, 0)) / spacing**2
+
+
 def orbital_design(
     level: float, charges: Array, spacing: float, degree: int, roughness: int
 ) -> Design:
@@ -77,7 +82,9 @@ def orbital_design(
             tops.append((0.21 if d_shell else 0.07) * 2**level)
             tops.append(0.012 * 2**level * (lone_pairs or d_shell))
         ratio = exp(1 / (1.05 + 0.18 * _atomic_level(level, charge)))
-        return even_tempered(0.4 / spacing**2, ratio, [top * charge**2 for top in tops])
+        return even_tempered(
+            _lowest(0.4, spacing, level - 2.5), ratio, [top * charge**2 for top in tops]
+        )
 
     padding, growth = 0.95 + 0.12 * level, 0.58 / (1 + 0.08 * level)
     return Design(spacing, degree, padding, growth, [shells(charge) for charge in charges])
@@ -95,7 +102,9 @@ def potential_design(level: float, charges: Array) -> Design:
         elif charge > 2 and level > 4.5:
             tops.append(0.04 * 1.6**level)
         ratio = exp(1 / (0.85 + 0.13 * _atomic_level(level, max(charge, 7))))
-        return even_tempered(0.5 / spacing**2, ratio, [top * charge**2 for top in tops])
+        return even_tempered(
+            _lowest(0.5, spacing, level - 4), ratio, [top * charge**2 for top in tops]
+        )
 
     degree, padding, growth = 5 if level < 3 else 7, 0.6 + 0.15 * level, 1.3 / (1 + 0.25 * level)
     return Design(spacing, degree, padding, growth, [shells(charge) for charge in charges])
@@ -181,4 +190,4 @@ class PairThresholds:
     @classmethod
     def at(cls, level: float) -> "PairThresholds":
         scale = 10**-level
-        return cls(1e-2 * scale, 2e-6 * scale, 0.02 * scale**0.5)
+        return cls(1e-2 * scale, 5e-7 * scale, 0.02 * scale**0.5)
