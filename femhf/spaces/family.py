@@ -70,7 +70,7 @@ class Family(ABC, Generic[OwnSpace]):
     safety: float  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
     # Of the precision, aimed at; a near miss would cost a whole further rung.
-    mesh_share: ClassVar[float] = 0.55
+    mesh_share: float = 0.55
     # Two changes of the energy, so that one coincidence cannot pass for convergence.
     least_rungs: ClassVar[int] = 3
     # The factor in the error from one rung to the next. A short step is lost in the noise; a long

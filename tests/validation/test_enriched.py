@@ -48,6 +48,12 @@ def test_against_the_space_with_symmetry(system, precision):
     check(system[:2], system, precision, exact.energy, exact.uncertainty)
 
 
+def test_a_gradient_functional_at_a_microhartree():
+    system = moved("H2O", "angstrom")
+    exact = solve(system, unit="bohr", solver="3d", method="pbe", precision=3e-7, stability=False)
+    check("H2O, pbe", system, 1e-6, exact.energy, exact.uncertainty, method="pbe")
+
+
 @pytest.mark.parametrize("name", ["CH3F", "HOCl", "SiH3", "HCCF", "OF2", "ClCN"])
 @pytest.mark.parametrize(("method", "ours"), [("lda", "lda"), ("pbe_xcfun", MRCHEM_PBE)])
 def test_functionals_against_mrchem(name, method, ours):

@@ -54,6 +54,8 @@ class CartesianFamily(TensorFamily):
         # out over the shells of a heavy atom, but not over many light ones, which all err alike.
         # Gradients add quadrature noise. tests/validation/test_error_bars.py measures the outcome.
         self.safety = 3.0 if roughness else 1.45 + 1.2 / float(nuclei.charges.max())
+        if roughness:  # the quadrature takes its share of the budget, and the scale wanders
+            self.mesh_share = 0.46
 
     @classmethod
     def least_memory_mb(cls, molecule: Molecule) -> float:

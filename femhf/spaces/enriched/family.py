@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
-from math import log10, prod
+from math import log10, prod, sqrt
 from typing import Any, Self
 
 import numpy as np
@@ -43,7 +43,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     atomic_guess = True
     safety = 3.0
     typical_scale = 1.2
-    shortest_step = 4.0
+    shortest_step, longest_step = 4.0, 28.0  # three rungs then take 30 atoms to 1e-4 Ha
     finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
 
@@ -139,7 +139,10 @@ class EnrichedFamily(Family[EnrichedSpace]):
         """
         last = abs(rungs[-1].energy - rungs[-2].energy) if len(rungs) > 1 else 0.0
         slow = _SLOW_CONVERGENCE[self.roughness] * last
-        return float(max(super().mesh_error(rungs), 2 * rungs[-1].expected, slow))
+        expected = rungs[-1].expected
+        # Below about 1e-6 Ha per atom, water with PBE gains far less than a level promises.
+        rough = 0.07 * sqrt(expected * self._error_at_level_0) * (self.roughness > 0)
+        return float(max(super().mesh_error(rungs), 2 * expected, slow, rough))
 
     def error_parts(
         self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]
