@@ -81,6 +81,8 @@ def draw(ours: dict[str, tuple[float, float]], theirs: dict[str, tuple[float, fl
             for name, point in points.items():
                 axes.annotate(name, point, (0, 7), textcoords="offset points", ha="center")
         axes.margins(0.15, 0.25)
+        axes.set_xticks([20, 50, 100, 200, 500], ["20", "50", "100", "200", "500"])
+        axes.tick_params("x", which="minor", labelbottom=False)
         axes.set(xlabel="CPU time on one thread / s", ylabel="error of the energy / Ha")
         axes.legend(loc="upper right")
         save(figure, FIGURE)

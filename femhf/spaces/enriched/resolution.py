@@ -138,6 +138,7 @@ class GridLevel:
     lead: float = 0.0  # levels by which the grading in the holes is finer than the rest
     room: float = 1.0  # see `room_between`
     growth: float = 1.15
+    least_order: int = 2  # of a hole
 
     @property
     def spacing(self) -> float:
@@ -157,7 +158,7 @@ class GridLevel:
         step = 1 / (2.15 + 0.42 * _atomic_level(self.level + self.lead, charge))
         return Hole(
             centre,
-            order=max(round(steepness * (self.room * _hole_radius(charge)) ** 2), 2),
+            order=max(round(steepness * (self.room * _hole_radius(charge)) ** 2), self.least_order),
             steepness=steepness,
             edge=self.edge,
             core=self.finest / (step * sharpness * charge),
@@ -171,8 +172,12 @@ def local_grid(level: float) -> GridLevel:
 
 
 def pair_grid(level: float) -> GridLevel:
-    """Pairs meet no nuclear potential, so fewer points will do."""
-    return GridLevel(max(level - 1.1, -0.6), 1.3 / (1 + 0.03 * level), 10 ** -(1.8 + 0.8 * level))
+    """Pairs meet no nuclear potential, so fewer points will do.
+
+    Its wide spacing would leave hydrogen's hole so shallow that the tight Gaussians show through.
+    """
+    own, edge = max(level - 1.1, -0.6), 10 ** -(1.8 + 0.8 * level)
+    return GridLevel(own, 1.3 / (1 + 0.03 * level), edge, least_order=max(round(2.4 + own), 2))
 
 
 def final_grid(level: float) -> GridLevel:
