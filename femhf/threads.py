@@ -5,10 +5,13 @@ shared too. Results do not depend on the number of threads.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
+from math import inf
 from typing import TypeVar
 
 import numpy as np
@@ -45,7 +48,28 @@ def worker_threads() -> Iterator[None]:
             pool.shutdown()
 
 
-def spread(task: Callable[[_Item], _Outcome], items: Iterable[_Item], size: int) -> list[_Outcome]:
+def spread(
+    task: Callable[[_Item], _Outcome], items: Iterable[_Item], size: float = inf
+) -> list[_Outcome]:
     """Map over items, which start in order; `size` is the length of the arrays in a task."""
     pool = _pool.get()
     return list(pool.map(task, items) if pool and size >= _LEAST_POINTS else map(task, items))
+
+
+def streamed(task: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterator[_Outcome]:
+    """As `spread`, for outcomes too large to keep: the threads run only a little ahead."""
+    if (pool := _pool.get()) is None:
+        yield from map(task, items)
+        return
+    started = (pool.submit(task, item) for item in items)
+    waiting = deque(islice(started, thread_count()))
+    while waiting:
+        outcome = waiting.popleft().result()
+        waiting.extend(islice(started, 1))
+        yield outcome
+
+
+def even_batches(count: int, most: int) -> list[slice]:
+    """As few as can be, but an even number and of like size, so that two threads end together."""
+    parts = min(2 * -(-count // (2 * most)), count)
+    return [slice(count * k // parts, count * (k + 1) // parts) for k in range(parts)]

@@ -120,11 +120,6 @@ class Space(ABC):
     scales_with_bond: ClassVar[bool] = False  # two centres on z, and the mesh stretches with them
 
     nuclei: Nuclei
-    oversampling: float  # multiplies the quadrature points along each direction
-
-    @abstractmethod
-    def oversampled(self, oversampling: float) -> Self:
-        """The same functions on another quadrature grid; `transferred` takes orbitals there."""
 
     def finer_quadrature(self) -> Self | None:
         """The same coefficients on the grid for a final energy, if this one only serves the SCF."""
@@ -140,7 +135,7 @@ class Space(ABC):
 
     def emptied(self) -> Self:
         """The same space without its grids and Green's functions, to keep with a result."""
-        return self.oversampled(self.oversampling)
+        return self
 
     def setup_tasks(self) -> list[Callable[[], object]]:
         """Factorisations that would be made on first use, for threads to share out beforehand."""

@@ -43,7 +43,11 @@ class TensorSpace(Space, PairGrid, Interaction):
         self._held: dict[int, list[Array]] = {}
 
     def oversampled(self, oversampling: float) -> Self:
+        """The same functions with so many times the quadrature points along each direction."""
         return type(self)(self.axes, self.nuclei, oversampling)
+
+    def emptied(self) -> Self:
+        return self.oversampled(self.oversampling)
 
     def finer_grid(self, factor: float) -> Sequence["TensorSpace"]:
         finer = self.oversampled(factor * self.oversampling)

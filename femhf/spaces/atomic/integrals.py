@@ -4,10 +4,10 @@ Lists run over the labels of the mirror group. Each label's orbitals are the eig
 free atoms' summed potentials.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, reduce
 from itertools import combinations_with_replacement
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -23,12 +23,14 @@ from femhf.spaces.atomic.functions import (
 )
 from femhf.spaces.atomic.grid import Mirrors
 from femhf.spaces.base import Kernel, Nuclei, remembered
+from femhf.threads import even_batches, streamed
 
 # Norms² below which the quadrature's error would decide a combination of neighbours' functions.
 _ORBITAL_CUT, _FIT_CUT = 1e-3, 2e-3
 _FINE_STEP, _COARSE_STEP = 0.22, 0.33  # in ln r; the second adds up to 3e-3 Ha per carbon atom
 _LEAST_PAIR = 1e-4  # electrons on a run of points; less than the unpolarised basis resolves
-_BATCH, _RUN = 2048, 512  # points
+_BATCH, _RUN = 4096, 512  # points
+_Outcome = TypeVar("_Outcome")
 
 
 class Integrals:
@@ -110,21 +112,27 @@ class Integrals:
             )
             for a, b in combinations_with_replacement(range(len(self._mixing)), 2)
         }
-        for batch, tables in self._batches(self._orbitals, self.points, False):
-            roots = np.sqrt(self.volumes[batch])
-            values = [_single(table[0] * roots) for table in tables]
-            potentials = [_single(own[:, batch]) for own in self.potentials]
-            for start in range(0, len(roots), _RUN):
-                own = [table[:, start : start + _RUN] for table in values]
-                norms = [np.linalg.norm(table, axis=1) for table in own]
-                for (a, b), total in sums.items():
-                    kept = np.outer(norms[a], norms[b]) > self._least_pair
-                    p, q = np.nonzero(np.triu(kept) if a == b else kept)
-                    products = own[a][p]
-                    products *= own[b][q]
-                    products[(p == q) & (a == b)] /= 2
-                    fields = potentials[a ^ b][:, start : start + _RUN]
-                    total[p * len(own[b]) + q] += products @ fields.T
+
+        def on_run(run: slice) -> list[tuple[Array, Array]]:
+            own, terms = [table[:, run] for table in values], []
+            norms = [np.linalg.norm(table, axis=1) for table in own]
+            for a, b in sums:
+                kept = np.outer(norms[a], norms[b]) > self._least_pair
+                p, q = np.nonzero(np.triu(kept) if a == b else kept)
+                products = own[a][p]
+                products *= own[b][q]
+                products[(p == q) & (a == b)] /= 2
+                terms.append((p * len(own[b]) + q, products @ potentials[a ^ b][:, run].T))
+            return terms
+
+        def in_single(batch: slice, tables: list[Array]) -> tuple[list[Array], list[Array]]:
+            amplitudes = [_single(table[0] * np.sqrt(self.volumes[batch])) for table in tables]
+            return amplitudes, [_single(own[:, batch]) for own in self.potentials]
+
+        for values, potentials in self._by_batch(in_single, self._orbitals, self.points):  # noqa: B007
+            for terms in streamed(on_run, even_batches(values[0].shape[1], _RUN)):
+                for total, (rows, term) in zip(sums.values(), terms, strict=True):
+                    total[rows] += term
         return sums
 
     @remembered
@@ -137,20 +145,27 @@ class Integrals:
             for mixing, metric in zip(self.fit_mixing, metrics, strict=True)
         ]
 
-    def _batches(
-        self, radials: Sequence[Radials], points: Array, slopes: bool
-    ) -> Iterator[tuple[slice, list[Array]]]:
-        for start in range(0, len(points), _BATCH):
-            batch = slice(start, start + _BATCH)
-            yield batch, self.group.tabulate(radials, points[batch], slopes)
+    def _by_batch(
+        self,
+        task: Callable[[slice, list[Array]], _Outcome],
+        radials: Sequence[Radials],
+        points: Array,
+        slopes: bool = False,
+    ) -> Iterator[_Outcome]:
+        """The task is given some of the points, and each label's functions there."""
+        return streamed(
+            lambda batch: task(batch, self.group.tabulate(radials, points[batch], slopes)),
+            even_batches(len(points), _BATCH),
+        )
 
     def _table(
         self, radials: Sequence[Radials], points: Array, slopes: bool, mixing: Sequence[Array] = ()
     ) -> list[Array]:
+        def mixed(batch: slice, parts: list[Array]) -> tuple[slice, list[Array]]:
+            return batch, list(map(np.matmul, mixing, parts)) or parts
+
         tables: list[Array] = []
-        for batch, parts in self._batches(radials, points, slopes):
-            if mixing:
-                parts = [rows @ part for rows, part in zip(mixing, parts, strict=True)]
+        for batch, parts in self._by_batch(mixed, radials, points, slopes):
             tables = tables or [np.empty((*part.shape[:2], len(points))) for part in parts]
             for table, part in zip(tables, parts, strict=True):
                 table[:, :, batch] = part
@@ -158,27 +173,37 @@ class Integrals:
 
     def _one_electron_matrices(self, potential: Array) -> list[Array]:
         """The overlap, the kinetic energy and the potential, of the functions as tabulated."""
-        sums: list[Any] = [0.0] * len(self.group.labels)
-        for batch, tables in self._batches(self._orbitals, self.points, True):
-            for k, table in enumerate(tables):
+
+        def matrices(batch: slice, tables: list[Array]) -> list[Array]:
+            found = []
+            for table in tables:
                 weighted = table * self.volumes[batch]
                 overlap, *kinetic = weighted @ table.transpose(0, 2, 1)
                 local = weighted[0] * potential[batch] @ table[0].T
-                sums[k] += np.array([overlap, sum(kinetic) / 2, local])
-        return sums
+                found.append(np.array([overlap, sum(kinetic) / 2, local]))
+            return found
+
+        return _summed(self._by_batch(matrices, self._orbitals, self.points, True))
 
     def _fit_table(self, radials: Sequence[Radials]) -> list[Array]:
         return [table[0] for table in self._table(radials, self.points, False)]
 
     def _fit_metrics(self, potentials: list[Array]) -> list[Array]:
-        metrics = [np.zeros((len(own), len(own))) for own in potentials]
-        densities = [own.fit_densities for own in self.centres]
-        for batch, tables in self._batches(densities, self.points, False):
+        def on_batch(batch: slice, tables: list[Array]) -> list[Array]:
+            metrics = [np.zeros((len(own), len(own))) for own in potentials]
             for metric, table, own in zip(metrics, tables, potentials, strict=True):
                 charges = table[0] * self.volumes[batch]
                 near = abs(charges).sum(axis=1) > self._least_pair
-                metric[near] += charges[near] @ own[:, batch].T
+                metric[near] = charges[near] @ own[:, batch].T
+            return metrics
+
+        densities = [own.fit_densities for own in self.centres]
+        metrics = _summed(self._by_batch(on_batch, densities, self.points))
         return [(metric + metric.T) / 2 for metric in metrics]
+
+
+def _summed(lists: Iterator[list[Array]]) -> list[Array]:
+    return reduce(lambda totals, terms: list(map(np.add, totals, terms)), lists)
 
 
 def _single(table: Array) -> Array:

@@ -6,7 +6,6 @@ coefficients are those of all parities in a row, and the grid is (mirror images,
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -20,7 +19,6 @@ _BATCH = 16384  # points
 
 class AtomicSpace(Space):
     solver = "atomic"
-    oversampling = 1.0
 
     def __init__(self, integrals: Integrals, symmetric: bool = True) -> None:
         self.integrals, self.nuclei = integrals, integrals.nuclei
@@ -34,9 +32,6 @@ class AtomicSpace(Space):
 
     def without_symmetry(self) -> "AtomicSpace":
         return AtomicSpace(self.integrals, symmetric=False)
-
-    def oversampled(self, oversampling: float) -> Self:
-        return self
 
     @property
     def mirrors(self) -> tuple[bool, ...]:

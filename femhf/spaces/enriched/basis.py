@@ -9,8 +9,9 @@ from numpy.typing import DTypeLike
 
 from femhf.arrays import Array
 from femhf.spaces.enriched.gaussians import Gaussians
-from femhf.spaces.enriched.patch import Patch, Patches, Triple, support
+from femhf.spaces.enriched.patch import Patch, Patches, Triple, Window, support
 from femhf.spaces.enriched.splines import Splines, exact_rule
+from femhf.threads import spread
 
 _POINTS_AT_A_TIME = 2048
 _NEGLIGIBLE_OVERLAP = 1e-11  # relative; nearly dependent Gaussians magnify it by up to 1e5
@@ -45,7 +46,8 @@ class Basis:
 
         splines = np.ascontiguousarray(functions.splines.reshape(len(functions.splines), -1).T)
         values = np.empty((len(functions.splines), len(points)))
-        for start in range(0, len(points), _POINTS_AT_A_TIME):
+
+        def fill(start: int) -> None:
             chunk = points[start : start + _POINTS_AT_A_TIME]
             columns, entries = np.zeros((len(chunk), 1), np.int32), np.ones((len(chunk), 1))
             for axis, x in zip(self.splines, chunk.T, strict=True):
@@ -56,6 +58,8 @@ class Basis:
             rows = np.arange(len(chunk) + 1, dtype=np.int32) * columns.shape[1]
             matrix = csr_array((entries.ravel(), columns.ravel(), rows), (len(chunk), len(splines)))
             values[:, start : start + len(chunk)] = (matrix @ splines).T
+
+        spread(fill, range(0, len(points), _POINTS_AT_A_TIME))
         for near, functions_near, table in self.gaussians.near(points):
             values[:, near] += functions.gaussians[:, functions_near] @ table
         return values
@@ -66,12 +70,19 @@ class Basis:
         tightest = np.maximum(self.gaussians.tightest, other.gaussians.tightest)
         return exact_rule(vertices, self.gaussians.positions[:, axis], tightest)
 
-    def factors(self, axis: int, rule: tuple[Array, Array]) -> tuple[Array, Array]:
-        """(2, functions, points) of the splines and of the Gaussians' factors, times √weights."""
+    def tables(self, axis: int, points: Array, slope: bool = False) -> tuple[Array, Array]:
+        """Of the splines (functions, points), and of the Gaussians (shells, powers, points)."""
+        splines = self.splines[axis].table(points)[int(slope)].T
+        return splines, self.gaussians.table(axis, points, slope=slope)
+
+    def factors(
+        self, axis: int, rule: tuple[Array, Array], slope: bool = False
+    ) -> tuple[Array, Array]:
+        """(functions, points) of the splines and of the Gaussians' factors, times √weights."""
         points, weights = rule
-        gaussians = self.gaussians.table(axis, points).reshape(2, -1, len(points))
+        splines, gaussians = self.tables(axis, points, slope)
         gaussians *= np.sqrt(weights)
-        return self.splines[axis].table(points).swapaxes(1, 2) * np.sqrt(weights), gaussians
+        return splines * np.sqrt(weights), gaussians.reshape(-1, len(points))
 
 
 @dataclass(frozen=True)
@@ -87,9 +98,13 @@ class AxisIntegrals:
 
     @classmethod
     def of(cls, basis: Basis, axis: int) -> "AxisIntegrals":
-        splines, factors = basis.factors(axis, basis.rule(axis, basis))
-        rows = [np.asarray(np.linalg.qr(table.T, mode="r")) for table in splines]
-        return cls(*rows, *(factors @ splines.swapaxes(1, 2)), *(factors @ factors.swapaxes(1, 2)))
+        rule = basis.rule(axis, basis)
+        kinds = [basis.factors(axis, rule, slope) for slope in (False, True)]
+        return cls(
+            *(np.asarray(np.linalg.qr(splines.T, mode="r")) for splines, _ in kinds),
+            *(factors @ splines.T for splines, factors in kinds),
+            *(factors @ factors.T for _, factors in kinds),
+        )
 
 
 def gaussian_laplacian(gaussians: Gaussians, axes: Sequence[AxisIntegrals]) -> Array:
@@ -106,15 +121,17 @@ def mixed_laplacian(axes: Sequence[AxisIntegrals]) -> list[Triple]:
 def coupling(gaussians: Gaussians, terms: Sequence[Triple], dtype: DTypeLike = float) -> Patches:
     """The matrix between splines and Gaussians, a sum of products of (factors, splines) tables."""
     shaped = [[t.reshape(-1, gaussians.powers, t.shape[1]) for t in term] for term in terms]
-    parts = []
-    for atom in range(len(gaussians.positions)):
+
+    def reach(atom: int) -> tuple[Array, Window]:
         shells = np.flatnonzero(gaussians.owners == atom)
         x, y, z = (support(table[shells], _NEGLIGIBLE_OVERLAP) for table in shaped[0])
-        own = [
-            [t[shells, :, part] for t, part in zip(term, (x, y, z), strict=True)] for term in shaped
-        ]
-        parts.append(((x, y, z), Patch(gaussians, shells, own, None, dtype)))
-    return Patches(parts)
+        return shells, (x, y, z)
+
+    def patch(shells: Array, window: Window) -> Patch:
+        own = [[t[shells, :, at] for t, at in zip(term, window, strict=True)] for term in shaped]
+        return Patch(gaussians, shells, own, None, dtype)
+
+    return Patches(gaussians, map(reach, range(len(gaussians.positions))), patch)
 
 
 def each_axis_in_turn(special: Triple, plain: Triple) -> list[Triple]:

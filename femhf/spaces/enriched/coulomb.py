@@ -8,7 +8,7 @@ import numpy as np
 from femhf.arrays import Array
 from femhf.spaces.base import Kernel, Nuclei
 from femhf.spaces.enriched import nucleus
-from femhf.spaces.enriched.grid import Grid
+from femhf.spaces.enriched.grid import Box, Grid
 from femhf.spaces.enriched.poisson import Poisson
 from femhf.spaces.enriched.sampling import Sampler
 
@@ -36,16 +36,18 @@ class Coulomb:
         return Sampler(self.poisson.basis, self.grid, self.poisson.dtype)
 
     def nuclear_potential(self, sharpnesses: Sequence[float]) -> Array:
-        potential = -self._point_potential
-        for charge, centre, sharpness in zip(*self._atoms, sharpnesses, strict=True):
-            for view, squares in self.grid.near(
-                potential, centre, nucleus.RANGE / (sharpness * charge)
-            ):
-                distance = np.sqrt(squares)
-                view += nucleus.smooth_potential(charge, sharpness, distance) + charge / _floored(
-                    distance
-                )
-        return np.asarray(potential * self.grid.weights)
+        def smoothing(box: Box) -> Array:
+            change = np.zeros(box.shape)
+            for charge, centre, sharpness in zip(*self._atoms, sharpnesses, strict=True):
+                window, squares = box.near(centre, nucleus.RANGE / (sharpness * charge))
+                if squares.size:
+                    distance = _root(squares)
+                    change[window] += nucleus.smooth_potential(charge, sharpness, distance)
+                    change[window] += charge / distance
+            return change
+
+        weights = self.grid.weights
+        return np.asarray((self.grid.tabulated(smoothing) - self._point_potential) * weights)
 
     def hartree(self, density: Array) -> Array:
         """Weighted. Linear and symmetric, since the cloud scales with the density's charge."""
@@ -64,11 +66,14 @@ class Coulomb:
 
     @cached_property
     def _point_potential(self) -> Array:
-        potential = np.zeros(self.grid.size)
-        for charge, centre in zip(*self._atoms, strict=True):
-            for view, squares in self.grid.near(potential, centre, np.inf):
-                view += np.divide(charge, _floored(np.sqrt(squares, out=squares)), out=squares)
-        return potential
+        def on_box(box: Box) -> Array:
+            potential = np.zeros(box.shape)
+            for charge, centre in zip(*self._atoms, strict=True):
+                distance = _root(box.near(centre, np.inf)[1])
+                potential += np.divide(charge, distance, out=distance)
+            return potential
+
+        return self.grid.tabulated(on_box)
 
     @cached_property
     def _cloud(self) -> tuple[Array, Array, float]:
@@ -76,20 +81,29 @@ class Coulomb:
         from scipy.special import erf, erfc  # slow to import, and every solve imports this module
 
         charges, positions = self._atoms
-        root = np.sqrt(_CLOUD_EXPONENT)
-        density, potential = np.zeros(self.grid.size), self._point_potential.copy()
-        for charge, centre in zip(charges, positions, strict=True):
-            for view, squares in self.grid.near(potential, centre, _CLOUD_RANGE):
-                distance = _floored(np.sqrt(squares))
-                view -= charge * erfc(root * distance) / distance
-            for view, squares in self.grid.near(density, centre, _CLOUD_RANGE):
-                view += charge * (root / np.sqrt(np.pi)) ** 3 * np.exp(-_CLOUD_EXPONENT * squares)
-        apart = _floored(np.linalg.norm(positions[:, None] - positions, axis=2))
-        shares = charges / charges.sum()
+        root, shares = np.sqrt(_CLOUD_EXPONENT), charges / charges.sum()
+
+        def screened(box: Box) -> Array:
+            potential = np.zeros(box.shape)
+            for share, centre in zip(shares, positions, strict=True):
+                window, squares = box.near(centre, _CLOUD_RANGE)
+                distance = _root(squares)
+                potential[window] += share * erfc(root * distance) / distance
+            return potential
+
+        def density(box: Box) -> Array:
+            x, y, z = (
+                root / np.sqrt(np.pi) * np.exp(-np.minimum((root * (own - at[:, None])) ** 2, 70))
+                for own, at in zip(box.points, positions.T, strict=True)
+            )
+            return np.tensordot(shares[:, None] * x, y[:, :, None] * z[:, None], (0, 0))
+
+        potential = self._point_potential / charges.sum() - self.grid.tabulated(screened)
+        apart = _root(((positions[:, None] - positions) ** 2).sum(axis=2))
         energy = float(shares @ (erf(root * apart / np.sqrt(2)) / apart) @ shares)
-        return density * self.grid.weights / charges.sum(), potential / charges.sum(), energy
+        return self.grid.tabulated(density) * self.grid.weights, potential, energy
 
 
-def _floored(distance: Array) -> Array:
-    """A grid point may fall on a nucleus, where it has no weight."""
-    return np.asarray(np.maximum(distance, 1e-9, out=distance))
+def _root(squares: Array) -> Array:
+    """In place, and never zero: a grid point may fall on a nucleus, where it has no weight."""
+    return np.asarray(np.sqrt(np.maximum(squares, 1e-18, out=squares), out=squares))

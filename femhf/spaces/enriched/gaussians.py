@@ -80,23 +80,25 @@ class Gaussians:
             row, column = row + len(block), column + block.shape[1]
         return matrix
 
-    def table(self, axis: int, x: Array, shells: Array | slice = slice(None)) -> Array:
-        """(2, shells, powers, points): values and slopes of the factors, each of norm 1."""
+    def table(
+        self, axis: int, x: Array, shells: Array | slice = slice(None), slope: bool = False
+    ) -> Array:
+        """(shells, powers, points): the factors, each of norm 1, or their slopes."""
         exponents = self.exponents[shells, None]
         root = np.sqrt(exponents)
         u = root * (x - self.positions[self.owners[shells], axis, None])
-        table = np.empty((2, len(u), self.powers, len(x)))
+        table = np.zeros((len(u), self.powers, len(x)))
         squares = u * u
-        values = np.exp(-squares, where=squares < 70, out=np.zeros_like(u))
-        values *= (2 * exponents / np.pi) ** 0.25
-        lower = 0.0 * values
-        for power in range(self.powers):
-            table[0, :, power] = values
-            raised = u * values
-            table[1, :, power] = root * (power * lower - 2 * raised)
-            scale = 2 / np.sqrt(2 * power + 1)
-            lower, values = scale * values, scale * raised
-        return table
+        np.exp(-squares, where=squares < 70, out=table[:, 0])
+        table[:, 0] *= (2 * exponents / np.pi) ** 0.25
+        scales = 2 / np.sqrt(2 * np.arange(self.powers - 1) + 1)
+        for power, scale in enumerate(scales):
+            np.multiply(table[:, power], scale * u, out=table[:, power + 1])
+        if not slope:
+            return table
+        slopes = -2 * (root * u)[:, None] * table
+        slopes[:, 1:] += (root * np.arange(1, self.powers) * scales)[:, :, None] * table[:, :-1]
+        return np.asarray(slopes)
 
     def near(self, points: Array) -> Iterator[tuple[Array, Array, Array]]:
         """Per shell: which of the (n, 3) points it reaches, its functions, and their values."""
@@ -107,7 +109,7 @@ class Gaussians:
                 if not len(reached):
                     break  # the later shells are tighter still
                 x, y, z = (
-                    self.table(axis, points[reached, axis], np.array([shell]))[0, 0]
+                    self.table(axis, points[reached, axis], np.array([shell]))[0]
                     for axis in range(3)
                 )
                 i, j, k = np.nonzero(self.index[shell] < self.count)

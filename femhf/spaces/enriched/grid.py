@@ -5,17 +5,21 @@ Both are midpoint rules of smooth integrands, which converge exponentially. Atom
 Q(n, κ·r²) of what the atoms before it have left, for the regularised gamma function Q.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import prod
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from femhf.arrays import Array
 from femhf.fem.tensor import outer_product, outer_sum
 from femhf.spaces.enriched.patch import Window
 from femhf.spaces.enriched.splines import Stretch
+from femhf.threads import even_batches, spread
+
+_BATCH_BYTES = 24 * 2**20  # the allocator would fetch fresh pages for each larger array
 
 
 @dataclass(frozen=True)
@@ -44,21 +48,23 @@ class Hole:
             series += 1
         return np.asarray(np.minimum(series * np.exp(-u), 1.0))
 
-    def rule(self) -> tuple[Array, Array]:
-        """Offsets from the centre and weights: midpoints in asinh(x/core)/step + x/spacing."""
 
-        def counted(x: Array) -> Array:
-            return np.asarray(np.arcsinh(x / self.core) / self.step + x / self.spacing)
+@lru_cache(maxsize=64)
+def _graded_rule(radius: float, core: float, step: float, spacing: float) -> tuple[Array, Array]:
+    """Offsets from a centre and weights: midpoints in asinh(x/core)/step + x/spacing."""
 
-        def density(x: Array) -> Array:
-            return np.asarray(1 / (np.hypot(x, self.core) * self.step) + 1 / self.spacing)
+    def counted(x: Array) -> Array:
+        return np.asarray(np.arcsinh(x / core) / step + x / spacing)
 
-        wanted = np.arange(round(float(counted(np.array(self.radius))))) + 0.5
-        x = np.zeros_like(wanted)
-        for _ in range(20):  # Newton's method, which a concave function keeps below the root
-            x += (wanted - counted(x)) / density(x)
-        x = np.concatenate([-x[::-1], x])
-        return x, 1 / density(x)
+    def density(x: Array) -> Array:
+        return np.asarray(1 / (np.hypot(x, core) * step) + 1 / spacing)
+
+    wanted = np.arange(round(float(counted(np.array(radius))))) + 0.5
+    x = np.zeros_like(wanted)
+    for _ in range(20):  # Newton's method, which a concave function keeps below the root
+        x += (wanted - counted(x)) / density(x)
+    x = np.concatenate([-x[::-1], x])
+    return x, 1 / density(x)
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,12 @@ class Box:
         )
         return x, y, z
 
+    def near(self, centre: Array, radius: float) -> tuple[Window, Array]:
+        """The window that covers a ball, and the squared distances from its centre."""
+        window = self.window(centre, radius)
+        offsets = [x[part] - at for x, part, at in zip(self.points, window, centre, strict=True)]
+        return window, outer_sum([offset**2 for offset in offsets])
+
 
 class Grid:
     """Samplers leave out Gaussians where they and the weights fall below exp(−`tail`) together."""
@@ -95,36 +107,37 @@ class Grid:
         self._append(points, weights, None)
         # Heavy atoms come first, so that no light atom's coarse grid has weight at their nuclei.
         for hole in sorted(holes, key=lambda hole: hole.core):
-            offsets, widths = hole.rule()
+            offsets, widths = _graded_rule(hole.radius, hole.core, hole.step, hole.spacing)
             self._append([offsets + at for at in hole.centre], [widths] * 3, hole)
 
     def _append(self, points: Sequence[Array], weights: Sequence[Array], hole: Hole | None) -> None:
         start, self.size = self.size, self.size + prod(map(len, points))
         self.boxes.append(Box(points, weights, slice(start, self.size), hole))
 
-    def near(
-        self, field: Array, centre: Array, radius: float, boxes: Sequence[Box] | None = None
-    ) -> Iterator[tuple[Array, Array]]:
-        """Views of a field that cover a ball, each with the squared distances from its centre."""
-        for box in self.boxes if boxes is None else boxes:
-            window = box.window(centre, radius)
-            offsets = [x[part] - at for x, part, at in zip(box.points, window, centre, strict=True)]
-            if all(map(len, offsets)):
-                view = field[box.part].reshape(box.shape)[window]
-                yield view, outer_sum([offset**2 for offset in offsets])
+    def batches(self, count: int, most: int, dtype: DTypeLike = float) -> list[slice]:
+        """Of functions to sample at once. Threads contend for the interpreter on small ones."""
+        largest = np.dtype(dtype).itemsize * max(prod(box.shape) for box in self.boxes)
+        return even_batches(count, min(most, max(_BATCH_BYTES // largest, 2)))
+
+    def tabulated(self, on_box: Callable[[Box], Array]) -> Array:
+        """A field, from its values on each box."""
+        return np.concatenate(spread(on_box, self.boxes), axis=None)
 
     @cached_property
     def weights(self) -> Array:
-        weights = np.concatenate([outer_product(box.weights).ravel() for box in self.boxes])
-        for number, box in enumerate(self.boxes):
-            if (hole := box.hole) is None:
-                continue
-            for view, squares in self.near(weights, hole.centre, np.inf, [box]):
-                view *= hole.share(squares)
-            later = [self.boxes[0], *self.boxes[number + 1 :]]
-            for view, squares in self.near(weights, hole.centre, hole.reach(1e-13), later):
-                view *= 1 - hole.share(squares)
-        return weights
+        holes = [box.hole for box in self.boxes if box.hole]
+        reaches = [hole.reach(1e-13) for hole in holes]
+
+        def on_box(box: Box) -> Array:
+            weights = outer_product(box.weights)
+            for hole, reach in zip(holes, reaches, strict=True):
+                if hole is box.hole:
+                    return np.asarray(weights * hole.share(box.near(hole.centre, np.inf)[1]))
+                window, squares = box.near(hole.centre, reach)
+                weights[window] *= 1 - hole.share(squares)
+            return weights
+
+        return self.tabulated(on_box)
 
     def coordinate(self, axis: int) -> Array:
         spread = (np.meshgrid(*box.points, indexing="ij", copy=False)[axis] for box in self.boxes)

@@ -6,6 +6,7 @@ import numpy as np
 
 from femhf.arrays import Array
 from femhf.spaces.enriched.quadrature import Quadrature
+from femhf.threads import spread
 
 _MOST_SWEEPS = 30
 _SETTLED = 1e-3  # bohr² gained in a sweep; any turn is correct, so a rough one will do
@@ -29,18 +30,19 @@ class Neighbourhood:
         """With the turn that localises the vectors."""
         amplitudes, grid = quadrature.amplitudes(vectors), quadrature.grid
         pieces = [slice(start, start + _PIECE) for start in range(0, grid.size, _PIECE)]
-        positions = np.zeros((3, len(vectors), len(vectors)))
-        for axis in range(3):
-            x = grid.coordinate(axis).astype(amplitudes.dtype)
-            for piece in pieces:
-                positions[axis] += (amplitudes[:, piece] * x[piece]) @ amplitudes[:, piece].T
-        turn = localising_turn(positions)
-        absolute, squared = np.zeros((2, len(vectors), len(vectors)))
-        for piece in pieces:
+        coordinates = [grid.coordinate(axis).astype(amplitudes.dtype) for axis in range(3)]
+
+        def moments(piece: slice) -> Array:
+            own = amplitudes[:, piece]
+            return np.array([(own * x[piece]) @ own.T for x in coordinates], dtype=float)
+
+        def overlaps(piece: slice) -> Array:
             sizes = abs(turn @ amplitudes[:, piece])
-            absolute += sizes @ sizes.T
-            sizes *= sizes / (quadrature.roots[piece] + 1e-30)
-            squared += sizes @ sizes.T
+            squares = sizes * sizes / (roots[piece] + 1e-30)
+            return np.array([sizes @ sizes.T, squares @ squares.T])
+
+        turn, roots = localising_turn(np.sum(spread(moments, pieces), axis=0)), quadrature.roots
+        absolute, squared = np.sum(spread(overlaps, pieces), axis=0)
         # Hardy, Littlewood and Sobolev's inequality with Lieb's constant, and then Hölder's.
         bounds = 2.3 * absolute ** (4 / 3) * squared ** (1 / 3)
         return turn, cls(turn @ vectors, bounds)

@@ -24,6 +24,7 @@ from femhf.spaces.enriched.basis import (
     mixed_laplacian,
 )
 from femhf.spaces.enriched.patch import batch_transform
+from femhf.threads import spread
 
 _DEPENDENT = 1e-10  # of a Gaussian's norm²; a cut at 1e-5 costs water 5e-4 Ha
 
@@ -104,13 +105,13 @@ class Overlap:
 
     def __init__(self, target: Basis, source: Basis) -> None:
         self._target = target
-        tables = []
-        for axis in range(3):
+
+        def along(axis: int) -> list[Array]:
             rule = target.rule(axis, source)
-            new, old = ([f[0] for f in basis.factors(axis, rule)] for basis in (target, source))
-            tables.append(
-                [new[0] @ old[0].T, old[1] @ new[0].T, new[1] @ old[0].T, old[1] @ new[1].T]
-            )
+            new, old = target.factors(axis, rule), source.factors(axis, rule)
+            return [new[0] @ old[0].T, old[1] @ new[0].T, new[1] @ old[0].T, old[1] @ new[1].T]
+
+        tables = spread(along, range(3))
         self._splines, from_gaussians, to_gaussians, gaussians = zip(*tables, strict=True)
         self._from_gaussians = coupling(source.gaussians, [from_gaussians])
         self._to_gaussians = coupling(target.gaussians, [to_gaussians])

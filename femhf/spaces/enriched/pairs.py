@@ -15,70 +15,81 @@ from femhf.spaces.enriched.coulomb import Coulomb
 from femhf.spaces.enriched.sampling import BoxSampler
 from femhf.threads import spread
 
-Batch = tuple[int, Array]  # an orbital and some of its partners
-BATCH = 6  # functions per GEMM; more would leave the cache
-_BATCHES_IN_FLIGHT = 12  # their potentials are kept until all boxes have used them
-
-
-def batches(wanted: Array) -> list[Batch]:
-    """From a boolean matrix of pairs."""
-    rows = [(i, np.flatnonzero(row)) for i, row in enumerate(wanted) if row.any()]
-    return [(i, part) for i, own in rows for part in np.array_split(own, -(-len(own) // BATCH))]
+# An orbital, some of its partners, and the places of those pairs in their batch.
+_Run = tuple[int, Array, slice]
+_BATCH = 18  # pairs per task and per GEMM
+_BATCHES_IN_FLIGHT = 16  # their potentials are kept until all boxes have used them
 
 
 class Pairs:
     def __init__(self, coulomb: Coulomb, kernel: Kernel, amplitudes: Array) -> None:
-        self._poisson, self._boxes = coulomb.poisson, coulomb.sampler.boxes
+        self._poisson, self._grid, self._boxes = (
+            coulomb.poisson,
+            coulomb.grid,
+            coulomb.sampler.boxes,
+        )
         self._kernel, self.amplitudes = kernel, amplitudes
 
-    def _loads(self, batch: Batch) -> Expansion:
-        first, partners = batch
+    def _batches(self, wanted: Array) -> list[list[_Run]]:
+        """In the order of a boolean matrix' entries. A row's diagonal one must be its last."""
+
+        def runs(first: Array, second: Array) -> list[_Run]:
+            orbitals, starts, counts = np.unique(first, return_index=True, return_counts=True)
+            places = map(slice, starts, starts + counts)
+            return [(i, second[own], own) for i, own in zip(orbitals, places, strict=True)]
+
+        first, second = np.nonzero(wanted)
+        parts = self._grid.batches(len(first), _BATCH, self.amplitudes.dtype)
+        return [runs(first[part], second[part]) for part in parts]
+
+    def _loads(self, batch: list[_Run]) -> Expansion:
+        partners = np.concatenate([own for _, own, _ in batch])
         loads = self._poisson.basis.zeros(len(partners), self.amplitudes.dtype)
         for box in self._boxes:
             products = self.amplitudes[partners, box.part]
-            products *= self.amplitudes[first, box.part]
+            for i, _, places in batch:
+                products[places] *= self.amplitudes[i, box.part]
             box.collect(products, loads)
         return loads
 
     def energies(self, wanted: Array) -> Array:
         """(ij|ij) where `wanted`, and zero elsewhere."""
 
-        def own(batch: Batch) -> Array:
+        def own(batch: list[_Run]) -> Array:
             return self._poisson.self_energies(self._loads(batch), self._kernel)
 
-        todo = batches(wanted)
-        return self._table(todo, spread(own, todo, self.amplitudes.shape[1]))
+        return _table(wanted, spread(own, self._batches(wanted)))
 
     def exchange(self, wanted: Array) -> tuple[Array, Array]:
         """Per orbital, the amplitudes of Σ V_ij·ψ_j over its pairs; and the pairs' (ij|ij).
 
         Threads share out first the pairs and then the boxes, so no two write to one place.
         """
-        amplitudes, todo, energies = self.amplitudes, batches(wanted), []
+        amplitudes, todo, energies = self.amplitudes, self._batches(wanted), []
         fields = np.zeros_like(amplitudes)
 
-        def solve(batch: Batch) -> tuple[Expansion, Array]:
+        def solve(batch: list[_Run]) -> tuple[Expansion, Array]:
             return self._poisson.solve(self._loads(batch), self._kernel)
 
         def accumulate(box: BoxSampler) -> None:
             own, sums = amplitudes[:, box.part], fields[:, box.part]
-            for (i, partners), (potentials, _) in zip(group, solved, strict=True):
-                values = box.sample(potentials)
-                for j, potential in zip(partners, values, strict=True):
-                    if j != i:
-                        sums[j] += potential * own[i]
-                    potential *= own[j]
-                    sums[i] += potential
+            for batch, (potentials, _) in zip(group, solved, strict=True):
+                sampled = box.sample(potentials)
+                for i, partners, places in batch:
+                    values, others = sampled[places], int(np.count_nonzero(partners != i))
+                    sums[i] += np.einsum("jp,jp->p", values, own[partners])
+                    values *= own[i]
+                    sums[partners[:others]] += values[:others]
 
         for start in range(0, len(todo), _BATCHES_IN_FLIGHT):
             group = todo[start : start + _BATCHES_IN_FLIGHT]
-            solved = spread(solve, group, amplitudes.shape[1])
-            spread(accumulate, self._boxes, amplitudes.shape[1])
+            solved = spread(solve, group)
+            spread(accumulate, self._boxes)
             energies += [own for _, own in solved]
-        return fields, self._table(todo, energies)
+        return fields, _table(wanted, energies)
 
-    def _table(self, todo: Sequence[Batch], energies: Sequence[Array]) -> Array:
-        table = np.zeros((len(self.amplitudes),) * 2)
-        for (i, partners), own in zip(todo, energies, strict=True):
-            table[i, partners] = own
-        return table
+
+def _table(wanted: Array, energies: Sequence[Array]) -> Array:
+    table = np.zeros(wanted.shape)
+    table[wanted] = np.concatenate(energies)
+    return table

@@ -4,7 +4,7 @@ The y and z factors are contracted first, into one plane per x factor. Then a si
 all x factors, of splines and Gaussians alike, gives the values.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -14,6 +14,8 @@ from femhf.spaces.enriched.gaussians import Gaussians
 
 Window = tuple[slice, slice, slice]
 Triple = Sequence[Array]  # one table per axis
+# In multiplications of a GEMM, per function: of a plane's point, a tensor's point and a call.
+_PLANE_COST, _POINT_COST, _CALL_COST = 20, 25, 400_000
 
 
 def cast(array: Array, dtype: DTypeLike) -> Array:
@@ -110,10 +112,31 @@ class Patch:
 
 
 class Patches:
-    """A `Patch` per atom, each in its own window of one large tensor."""
+    """The atoms' shells, each atom's within its window of one large tensor.
 
-    def __init__(self, parts: Sequence[tuple[Window, Patch]]) -> None:
-        self._parts = parts
+    Neighbours share a `Patch`, which `make` gives, where that saves time.
+    """
+
+    def __init__(
+        self,
+        gaussians: Gaussians,
+        atoms: Iterable[tuple[Array, Window]],
+        make: Callable[[Array, Window], Patch],
+    ) -> None:
+        def cost(shells: Array, window: Window) -> int:
+            x, y, z = (part.stop - part.start for part in window)
+            planes = int((gaussians.degrees[shells] + 1).sum())
+            return int(y * z * (planes * (x + _PLANE_COST) + x * _POINT_COST) + _CALL_COST)
+
+        groups: list[tuple[Array, Window]] = []
+        for atom in atoms:
+            merged = [_joined(atom, group) for group in groups]
+            added = [cost(*new) - cost(*old) for new, old in zip(merged, groups, strict=True)]
+            if (best := int(np.argmin([*added, cost(*atom)]))) < len(groups):
+                groups[best] = merged[best]
+            else:
+                groups.append(atom)
+        self._parts = [(window, make(shells, window)) for shells, window in groups]
 
     def add(self, gaussians: Array, tensors: Array) -> Array:
         for window, patch in self._parts:
@@ -124,3 +147,9 @@ class Patches:
         for window, patch in self._parts:
             patch.collect(tensors[:, *window], None, gaussians)
         return gaussians
+
+
+def _joined(first: tuple[Array, Window], second: tuple[Array, Window]) -> tuple[Array, Window]:
+    ranges = zip(first[1], second[1], strict=True)
+    x, y, z = (slice(min(a.start, b.start), max(a.stop, b.stop)) for a, b in ranges)
+    return np.union1d(first[0], second[0]), (x, y, z)

@@ -5,7 +5,6 @@ eliminated by their Schur complement, which makes two such solves per density.
 """
 
 from copy import copy
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -36,7 +35,7 @@ class Poisson:
     """Maps the integrals of densities against the basis to the coefficients of their potentials."""
 
     def __init__(self, basis: Basis, exterior: Exterior) -> None:
-        self.basis, self._exterior, gaussians = basis, exterior, basis.gaussians
+        self.basis, gaussians = basis, basis.gaussians
         self.dtype: DTypeLike = float
         axes = [AxisIntegrals.of(basis, axis) for axis in range(3)]
         modes = [exterior.extended_modes(a.stiffness_rows, a.mass_rows, None) for a in axes]
@@ -54,6 +53,9 @@ class Poisson:
         schur = whole - _through_splines(gaussians, in_modes, rates)
         rests = independent_combinations(gaussians, schur, 3 * gaussians.exponents, _DEPENDENT)
         self._rests = rests * np.sqrt(4 * np.pi)
+        # By how much this kernel falls short of 1/r, between each two nuclei.
+        walls = [axis.stretch.walls for axis in basis.splines]
+        self.kernel_deficit = exterior.kernel_deficit(walls, gaussians.positions)
 
     def in_precision(self, dtype: DTypeLike) -> "Poisson":
         other = copy(self)
@@ -63,12 +65,6 @@ class Poisson:
         other._coupling = coupling(self.basis.gaussians, self._terms, dtype)
         other._rests = cast(self._rests, dtype)
         return other
-
-    @cached_property
-    def kernel_deficit(self) -> Array:
-        """By how much this kernel falls short of 1/r, between each two nuclei."""
-        walls = [axis.stretch.walls for axis in self.basis.splines]
-        return self._exterior.kernel_deficit(walls, self.basis.gaussians.positions)
 
     def _smoothed(self, kernel: Kernel) -> Array:
         """In the modes erf(ωr)/r is the Green's function times exp(−λ/4ω²)."""

@@ -12,19 +12,15 @@ from femhf.spaces.enriched.basis import Expansion
 from femhf.spaces.enriched.coulomb import Coulomb
 from femhf.spaces.enriched.orthonormal import Orthonormal
 from femhf.spaces.enriched.sampling import Sampler
-from femhf.threads import spread
+from femhf.threads import even_batches, spread
 
-_BATCH = 3  # orbitals per task and per GEMM
-_BATCHES_IN_FLIGHT = 8
-
-
-def batches_of(count: int) -> list[slice]:
-    return [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
+_BATCH = 9  # orbitals per task and per GEMM
+_BATCHES_IN_FLIGHT = 4
 
 
 def in_batches(task: Callable[[Array], Array], rows: Array) -> Array:
-    """A task on some rows at a time, in threads."""
-    return np.concatenate(spread(task, [rows[b] for b in batches_of(len(rows))], rows.shape[1]))
+    """A task on the coefficients of some orbitals at a time, in threads."""
+    return np.concatenate(spread(task, [rows[b] for b in even_batches(len(rows), _BATCH)]))
 
 
 class Quadrature:
@@ -34,6 +30,9 @@ class Quadrature:
     @remembered
     def sampler(self, dtype: DTypeLike, slope: int | None) -> Sampler:
         return Sampler(self.orthonormal.basis, self.grid, dtype, slope)
+
+    def _in_batches(self, task: Callable[[Array], Array], rows: Array) -> Array:
+        return np.concatenate(spread(task, [rows[b] for b in self.grid.batches(len(rows), _BATCH)]))
 
     def values(self, vector: Array, slope: int | None = None) -> Array:
         """Of one orbital, or of its derivative along an axis."""
@@ -53,7 +52,7 @@ class Quadrature:
                 box.collect(rows[:, box.part] * weights[box.part], integrals)
             return self.orthonormal.contract(integrals)
 
-        return in_batches(integrate, values)
+        return self._in_batches(integrate, values)
 
     @cached_property
     def roots(self) -> Array:
@@ -70,7 +69,7 @@ class Quadrature:
             for box in boxes:
                 np.multiply(box.sample(functions), roots[box.part], out=amplitudes[rows, box.part])
 
-        spread(fill, batches_of(len(vectors)), self.grid.size)
+        spread(fill, self.grid.batches(len(vectors), _BATCH, dtype))
         return amplitudes
 
     def densities(self, vectors: Array, occupations: Array, order: int) -> Density:
@@ -92,10 +91,10 @@ class Quadrature:
                     if order > 1:
                         own[4] += np.einsum("ip,ip->p", slopes, slopes)
 
-        todo = batches_of(len(vectors))
+        todo = self.grid.batches(len(vectors), _BATCH)
         for start in range(0, len(todo), _BATCHES_IN_FLIGHT):
-            group = spread(expand, todo[start : start + _BATCHES_IN_FLIGHT], self.grid.size)
-            spread(add, range(len(self.grid.boxes)), self.grid.size)
+            group = spread(expand, todo[start : start + _BATCHES_IN_FLIGHT])
+            spread(add, range(len(self.grid.boxes)))
         gradient, tau = 2 * sums[1:4] if order else None, sums[4] / 2 if order > 1 else None
         return Density(sums[0], gradient, tau)
 
@@ -121,4 +120,4 @@ class Quadrature:
                 box.collect(weighted, integrals)
             return self.orthonormal.contract(integrals)
 
-        return in_batches(apply, vectors)
+        return self._in_batches(apply, vectors)

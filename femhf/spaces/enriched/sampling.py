@@ -4,36 +4,39 @@ The whole function is always formed at a point. Gaussians and splines nearly can
 combinations, which would magnify any mismatch between separate quadratures for the two.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import DTypeLike
 
 from femhf.arrays import Array
 from femhf.spaces.enriched.basis import Basis, Expansion
+from femhf.spaces.enriched.gaussians import Gaussians
 from femhf.spaces.enriched.grid import Box, Grid
-from femhf.spaces.enriched.patch import Patch, Patches, Window
+from femhf.spaces.enriched.patch import Patch, Patches, Triple, Window
+from femhf.threads import spread
 
 _WHOLE = (slice(None),) * 3
 
 
 class BoxSampler:
-    """`slope` is the axis along which the derivative is taken, if any."""
+    """`tables` holds, per axis, what `Basis.tables` gives at the box's points."""
 
     def __init__(
-        self, basis: Basis, grid: Grid, box: Box, dtype: DTypeLike, slope: int | None
+        self,
+        gaussians: Gaussians,
+        tables: Sequence[tuple[Array, Array]],
+        grid: Grid,
+        box: Box,
+        dtype: DTypeLike,
     ) -> None:
         self.part, self._shape = box.part, box.shape
-        gaussians = basis.gaussians
         # Powers of x lengthen a tail, and combinations of high degree are the most dependent.
         tails = grid.tail + 0.7 * gaussians.degrees**2
-        kinds = [int(axis == slope) for axis in range(3)]
 
-        def patch(shells: Array, window: Window, with_splines: bool) -> Patch:
-            points = [x[part] for x, part in zip(box.points, window, strict=True)]
-            tables = [gaussians.table(a, points[a], shells)[kinds[a]] for a in range(3)]
-            splines = [
-                basis.splines[a].table(points[a])[kinds[a]] for a in range(3) if with_splines
-            ]
-            return Patch(gaussians, shells, [tables], splines or None, dtype)
+        def patch(shells: Array, window: Window, splines: Triple | None = None) -> Patch:
+            own = [table[shells, :, at] for (_, table), at in zip(tables, window, strict=True)]
+            return Patch(gaussians, shells, [own], splines, dtype)
 
         parts = []
         if box.hole is None:
@@ -45,14 +48,14 @@ class BoxSampler:
                 shells = np.flatnonzero(felt & (gaussians.owners == atom))
                 if len(shells):
                     reach = np.sqrt((tails / gaussians.exponents)[shells].max())
-                    window = box.window(hole.centre, reach)
-                    parts.append((window, patch(shells, window, False)))
+                    parts.append((shells, box.window(hole.centre, reach)))
         else:
             r = np.linspace(0, box.hole.radius, 30)[:, None]
             apart = np.linalg.norm(gaussians.positions - box.hole.centre, axis=1)[gaussians.owners]
             sizes = np.log(box.hole.share(r * r)) - gaussians.exponents * (apart - r) ** 2
             shared = np.flatnonzero(sizes.max(axis=0) > -tails)
-        self._whole, self._atoms = patch(shared, _WHOLE, True), Patches(parts)
+        self._whole = patch(shared, _WHOLE, [splines.T for splines, _ in tables])
+        self._atoms = Patches(gaussians, parts, patch)
 
     def sample(self, functions: Expansion) -> Array:
         """(batch, the box's points)."""
@@ -67,17 +70,33 @@ class BoxSampler:
 
 
 class Sampler:
+    """`slope` is the axis along which the derivative is taken, if any."""
+
     def __init__(
         self, basis: Basis, grid: Grid, dtype: DTypeLike, slope: int | None = None
     ) -> None:
         self._basis, self._dtype = basis, dtype
-        self.boxes = [BoxSampler(basis, grid, box, dtype, slope) for box in grid.boxes]
+
+        def box_by_box(axis: int) -> list[tuple[Array, Array]]:
+            points = [box.points[axis] for box in grid.boxes]
+            ends = np.cumsum([len(own) for own in points])[:-1]
+            both = basis.tables(axis, np.concatenate(points), axis == slope)
+            return list(zip(*(np.split(table, ends, axis=-1) for table in both), strict=True))
+
+        self.boxes = [
+            BoxSampler(basis.gaussians, tables, grid, box, dtype)
+            for box, *tables in zip(grid.boxes, *map(box_by_box, range(3)), strict=True)
+        ]
 
     def sample(self, functions: Expansion) -> Array:
-        return np.hstack([box.sample(functions) for box in self.boxes])
+        return np.hstack(spread(lambda box: box.sample(functions), self.boxes))
 
     def collect(self, weighted: Array) -> Expansion:
-        integrals = self._basis.zeros(len(weighted), self._dtype)
-        for box in self.boxes:
-            box.collect(weighted[:, box.part], integrals)
-        return integrals
+        def on_boxes(boxes: Sequence[BoxSampler]) -> Expansion:
+            integrals = self._basis.zeros(len(weighted), self._dtype)
+            for box in boxes:
+                box.collect(weighted[:, box.part], integrals)
+            return integrals
+
+        smooth, holes = spread(on_boxes, [self.boxes[:1], self.boxes[1:]])
+        return Expansion(*map(np.add, smooth, holes))

@@ -4,9 +4,9 @@ It has three grids. Local potentials act on the first, pairs of orbitals meet on
 the energy of the converged orbitals is taken once on a finer one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from math import prod
 from typing import Self
 
@@ -26,6 +26,7 @@ from femhf.spaces.enriched.poisson import Poisson
 from femhf.spaces.enriched.quadrature import Quadrature, in_batches
 from femhf.spaces.enriched.resolution import Design, GridLevel, PairThresholds
 from femhf.spaces.enriched.splines import Splines, Stretch
+from femhf.threads import spread
 
 _CORE_SHIFT = 10.0  # hartree; keeps the response to a sharper nucleus out of the valence shell
 
@@ -78,6 +79,11 @@ class Discretisation:
     def orthonormal(self) -> Orthonormal:
         return Orthonormal(self.basis)
 
+    def with_orbitals_only(self) -> Self:
+        other = replace(self)
+        vars(other).update(basis=self.basis, orthonormal=self.orthonormal)
+        return other
+
     def _poisson(self, level: float) -> Poisson:
         basis = self.basis_of(resolution.potential_design(level, self.nuclei.charges))
         return Poisson(basis, Exterior.around(self.margin, resolution.exterior_elements(level)))
@@ -98,21 +104,15 @@ class EnrichedSpace(Space):
     solver = "enriched"
     rounding = 1e-11  # nearly dependent Gaussians cost three digits
 
-    def __init__(
-        self, parts: Discretisation, oversampling: float = 1.0, final: bool = False
-    ) -> None:
-        self.parts, self.nuclei, self.oversampling = parts, parts.nuclei, oversampling
-        self._final = final
+    def __init__(self, parts: Discretisation, final: bool = False) -> None:
+        self.parts, self.nuclei, self._final = parts, parts.nuclei, final
 
-    def oversampled(self, oversampling: float) -> Self:
-        return type(self)(replace(self.parts), oversampling)
+    def emptied(self) -> Self:
+        return type(self)(self.parts.with_orbitals_only())
 
     @remembered
     def finer_quadrature(self) -> Self:
-        return type(self)(self.parts, self.oversampling, final=True)
-
-    def setup_tasks(self) -> list[Callable[[], object]]:
-        return [lambda: self.parts.orthonormal, lambda: self.parts.fine_poisson.kernel_deficit]
+        return type(self)(self.parts, final=True)
 
     @property
     def grid_level(self) -> GridLevel:
@@ -120,7 +120,9 @@ class EnrichedSpace(Space):
 
     @cached_property
     def quadrature(self) -> Quadrature:
-        return self.parts.quadrature(self.grid_level, self.parts.fine_poisson)
+        parts = self.parts
+        spread(partial(getattr, parts), ["fine_poisson", "orthonormal", "lean_poisson"])
+        return parts.quadrature(self.grid_level, parts.fine_poisson)
 
     # Coefficients
 
