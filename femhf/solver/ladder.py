@@ -93,7 +93,9 @@ class Ladder:
             )
             if len(self.rungs) >= family.least_rungs and total <= precision:
                 return None
-        wanted = family.mesh_share * precision / (family.safety * self._scale())
+        wanted = (
+            family.mesh_share * precision / max(family.safety * self._scale(), family.least_bar)
+        )
         steps = max(
             ceil(log(last.expected / wanted, family.longest_step)),
             family.least_rungs - len(self.rungs),

@@ -69,6 +69,7 @@ class Family(ABC, Generic[OwnSpace]):
     largest_extent: ClassVar[float] = 250.0
     safety: float  # the factor on an error that is scaled from the expected one
     typical_scale: ClassVar[float]  # true over expected error, until a run has measured it
+    least_bar: ClassVar[float] = 0.0  # times the expected error, whatever a run has measured
     # Of the precision, aimed at; a near miss would cost a whole further rung.
     mesh_share: float = 0.55
     # Two changes of the energy, so that one coincidence cannot pass for convergence.

@@ -28,6 +28,8 @@ _COARSEST_LEVEL, _FINEST_LEVEL = 0.3, 5.0  # beyond it nearly dependent Gaussian
 # Of the option `level`: three of them give the binding of 30 atoms to 1e-4 Ha.
 _FIRST_LEVEL, _LEVEL_STEP = 1.3, 0.61
 _UNIT_ERROR = 1e-3  # hartree, of a carbon atom at level 0
+# Of that error, the part of a functional of the gradient that takes two levels to fall tenfold.
+_SLOW_SHARE = 0.035
 _SLOW_CONVERGENCE = (0.0, 0.25, 3.0)  # by roughness
 _ELECTROSTATIC, _FUNCTIONAL = (
     ("nuclear_attraction", "hartree", "field"),
@@ -43,6 +45,8 @@ class EnrichedFamily(Family[EnrichedSpace]):
     atomic_guess = True
     safety = 3.0
     typical_scale = 1.2
+    least_bar = 2.0
+    revision = 2
     shortest_step, longest_step = 4.0, 28.0  # three rungs then take 30 atoms to 1e-4 Ha
     finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
@@ -82,8 +86,12 @@ class EnrichedFamily(Family[EnrichedSpace]):
         squeeze = resolution.room_between(charges, self.nuclei.positions) ** -4
         return _UNIT_ERROR * squeeze * sum(map(resolution.error_weight, charges.tolist()))
 
+    @property
+    def _slow_share(self) -> float:
+        return _SLOW_SHARE if self.roughness else 0.0
+
     def _expected(self, level: float) -> float:
-        return self._error_at_level_0 * 10**-level
+        return self._error_at_level_0 * (10**-level + self._slow_share * 10 ** (-level / 2))
 
     @property
     def coarse_error(self) -> float:
@@ -102,7 +110,8 @@ class EnrichedFamily(Family[EnrichedSpace]):
         return space, self._expected(level)
 
     def mesh(self, margin: float, error: float) -> tuple[EnrichedSpace, float]:
-        level = log10(self._error_at_level_0 / error)
+        half = self._slow_share / 2
+        level = -2 * log10(sqrt(half**2 + error / self._error_at_level_0) - half)
         return self._at(margin, min(max(level, _COARSEST_LEVEL), _FINEST_LEVEL))
 
     def level(self, level: int, margin: float) -> tuple[EnrichedSpace, float]:
@@ -139,10 +148,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
         """
         last = abs(rungs[-1].energy - rungs[-2].energy) if len(rungs) > 1 else 0.0
         slow = _SLOW_CONVERGENCE[self.roughness] * last
-        expected = rungs[-1].expected
-        # Below about 1e-6 Ha per atom, water with PBE gains far less than a level promises.
-        rough = 0.07 * sqrt(expected * self._error_at_level_0) * (self.roughness > 0)
-        return float(max(super().mesh_error(rungs), 2 * expected, slow, rough))
+        return max(super().mesh_error(rungs), self.least_bar * rungs[-1].expected, slow)
 
     def error_parts(
         self, space: EnrichedSpace, density: Array, sharpening: Mapping[str, float]
@@ -158,7 +164,8 @@ class EnrichedFamily(Family[EnrichedSpace]):
         functional = [sharpening[name] for name in _FUNCTIONAL if name in sharpening]
         roughness = self.roughness if functional else None
         nuclei = zip(self.nuclei.charges.tolist(), parts.sharpnesses, strict=True)
-        quadrature = 0.1 * max(abs(local), self._expected(parts.level)) + 0.5 * abs(sum(functional))
+        usual = self._error_at_level_0 * 10**-parts.level
+        quadrature = 0.1 * max(abs(local), usual) + 0.5 * abs(sum(functional))
         return {
             **super().error_parts(space, density, sharpening),
             "quadrature": float(quadrature),

@@ -21,6 +21,9 @@ DEGREE = 7
 FINE_POTENTIAL_LEAD = 2.0  # levels; that basis' error is of first order, and lowers the energy
 _SPACING, _SPACING_RATIO = 0.82, 0.81  # the error falls as spacing¹¹
 _LAST_WITHOUT_D_SHELL = 20
+# Times the exponents, for a functional of the gradient, whose potential ripples between an atom's
+# shells. Yet more of them would oscillate faster than the grid resolves.
+_BETWEEN_SHELLS = 1.35
 
 
 def spacing_at(level: float) -> float:
@@ -68,20 +71,26 @@ def _lowest(share: float, spacing: float, levels_beyond: float) -> float:
 def orbital_design(
     level: float, charges: Array, spacing: float, degree: int, roughness: int
 ) -> Design:
-    """The Gaussians begin where the splines end, so the space is complete as the spacing falls."""
+    """The Gaussians begin where the splines end, so the space is complete as the spacing falls.
+
+    With a functional of the gradient, the highest degree comes in at a lower level.
+    """
 
     def shells(charge: float) -> list[Shell]:
         # The highest exponents for s, p, d and f, over Z².
         tops = [(1.2 + 0.15 * level) * sharpness(level, charge, roughness) ** 2]
         if charge <= 2:
-            tops += [2.5 * 2.2**level, 0.01 * (level > 2.6)]
+            tops += [2.5 * 2.2**level, 0.01 * (level + roughness > 2.6)]
         else:
             d_shell = charge > _LAST_WITHOUT_D_SHELL
-            lone_pairs = level + 6 * log10(min(charge, 10) / 7) > 2.9  # they need f before bonds
+            lone_pairs = (
+                level + 2 * roughness + 6 * log10(min(charge, 10) / 7) > 2.9
+            )  # they need f before bonds
             tops.append(2.2 * 2.5**level * max(charge / 8, 1) ** 1.3)
             tops.append((0.21 if d_shell else 0.07) * 2**level)
             tops.append(0.012 * 2**level * (lone_pairs or d_shell))
-        ratio = exp(1 / (1.05 + 0.18 * _atomic_level(level, charge)))
+        density = 1.05 + 0.18 * _atomic_level(level, charge)
+        ratio = exp(1 / (density * (_BETWEEN_SHELLS if roughness and charge > 2 else 1)))
         return even_tempered(
             _lowest(0.4, spacing, level - 2.5), ratio, [top * charge**2 for top in tops]
         )
