@@ -72,6 +72,7 @@ class Family(ABC, Generic[OwnSpace]):
     least_bar: ClassVar[float] = 0.0  # times the expected error, whatever a run has measured
     # Of the precision, aimed at; a near miss would cost a whole further rung.
     mesh_share: float = 0.55
+    scf_share: float = 1e-3  # of the precision
     # Two changes of the energy, so that one coincidence cannot pass for convergence.
     least_rungs: ClassVar[int] = 3
     # The factor in the error from one rung to the next. A short step is lost in the noise; a long
@@ -180,7 +181,7 @@ class Family(ABC, Generic[OwnSpace]):
 
         A polarisability divides a difference of dipoles by a weak field, so a field needs most.
         """
-        tolerance = 1e-3 * precision
+        tolerance = self.scf_share * precision
         if any(options.field or ()):
             return min(tolerance, 1e-12)
         return min(tolerance, 2e-10) if options.forces else tolerance

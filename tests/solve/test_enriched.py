@@ -74,6 +74,20 @@ def test_one_mesh_converges_with_the_spacing():
     assert abs(errors[1]) < errors[0] / 30
 
 
+def test_a_gradient_functional_keeps_converging_below_a_microhartree():
+    """Too few exponents for the ripple between fluorine's shells would leave 1e-6 Ha."""
+    system, options = "F 0 0 0; H 0 0 1.73", {"method": "pbe", **QUICK}
+    exact = solve(system, precision=1e-7, **options | {"solver": "diatomic"})
+    assert abs(solve(system, h=0.37, **options).energy - exact.energy) < 8e-7
+
+
+def test_the_ladder_aims_at_the_floor_of_the_bar():
+    """Here the meshes err less than expected, so the floor and not the changes sets the bar."""
+    result = solve("Li 0 0 0", precision=1.5e-5, **QUICK)
+    assert len(result.ladder) == 3
+    assert abs(result.energy + 7.43275092) < result.uncertainty < 1.5e-5
+
+
 def test_threads_change_no_digit(monkeypatch):
     energies = []
     for threads in "12":
@@ -103,6 +117,11 @@ def test_auto_takes_the_cheaper_space():
             s: estimate(system, unit=unit, precision=1e-4, solver=s) for s in ("auto", cheaper)
         }
         assert costs["auto"] == costs[cheaper]
+
+
+def test_auto_knows_that_a_gradient_functional_converges_slowly_here():
+    options = {"precision": 1e-6, "method": "pbe"}
+    assert estimate("H2O", **options) == estimate("H2O", solver="3d", **options)
 
 
 @pytest.mark.parametrize(

@@ -100,6 +100,11 @@ def test_the_enriched_space_against_the_diatomic_solver():
     assert len(ratios["energy"]) > 40
 
 
+def test_the_enriched_space_with_gradients():
+    cases = diatomic_cases(("pbe", "blyp"), DIATOMICS[:22:2])
+    assert len(overestimates("enriched with PBE and BLYP", "enriched", -5.5, cases)["energy"]) > 20
+
+
 def test_the_diatomic_solver_against_its_own_finer_meshes():
     ratios = overestimates("diatomic", "diatomic", -6, diatomic_cases())
     # Every bar was checked; the energy's error is mostly within the reference's own.

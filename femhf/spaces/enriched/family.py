@@ -50,6 +50,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     shortest_step, longest_step = 4.0, 28.0  # three rungs then take 30 atoms to 1e-4 Ha
     finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
+    scf_share = 0.1  # an iteration costs much here
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:
@@ -180,10 +181,9 @@ class EnrichedFamily(Family[EnrichedSpace]):
         return 0.1 * error
 
     def final_tolerance(self, precision: float, options: Options) -> float:
-        """An iteration costs much here, so the SCF gets a tenth of the budget."""
         if any(options.field or ()):
-            return min(0.1 * precision, 1e-10)
-        return (1e-3 if options.forces else 0.1) * precision
+            return min(self.scf_share * precision, 1e-10)
+        return (1e-3 if options.forces else self.scf_share) * precision
 
     # Results and saved runs
 
