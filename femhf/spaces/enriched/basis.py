@@ -13,7 +13,7 @@ from femhf.spaces.enriched.patch import Patch, Patches, Triple, Window, support
 from femhf.spaces.enriched.splines import Splines, exact_rule
 from femhf.threads import spread
 
-_POINTS_AT_A_TIME = 2048
+_POINTS_AT_A_TIME, _RUN = 2048, 768
 _NEGLIGIBLE_OVERLAP = 1e-11  # relative; nearly dependent Gaussians magnify it by up to 1e5
 
 
@@ -82,7 +82,18 @@ class Basis:
         points, weights = rule
         splines, gaussians = self.tables(axis, points, slope)
         gaussians *= np.sqrt(weights)
+        gaussians[np.arange(self.gaussians.powers) > self.gaussians.degrees[:, None]] = 0
         return splines * np.sqrt(weights), gaussians.reshape(-1, len(points))
+
+
+def products(first: Array, second: Array) -> Array:
+    """first·secondᵀ, for (functions, points) tables that are mostly zero at any run of points."""
+    total = np.zeros((len(first), len(second)))
+    for start in range(0, first.shape[1], _RUN):
+        own = [table[:, start : start + _RUN] for table in (first, second)]
+        rows, columns = (np.flatnonzero(table.any(axis=1)) for table in own)
+        total[np.ix_(rows, columns)] += own[0][rows] @ own[1][columns].T
+    return total
 
 
 @dataclass(frozen=True)
@@ -102,8 +113,8 @@ class AxisIntegrals:
         kinds = [basis.factors(axis, rule, slope) for slope in (False, True)]
         return cls(
             *(np.asarray(np.linalg.qr(splines.T, mode="r")) for splines, _ in kinds),
-            *(factors @ splines.T for splines, factors in kinds),
-            *(factors @ factors.T for _, factors in kinds),
+            *(products(factors, splines) for splines, factors in kinds),
+            *(products(factors, factors) for _, factors in kinds),
         )
 
 

@@ -23,12 +23,13 @@ def estimate(space: EnrichedSpace, workload: Workload) -> CostEstimate:
     words = per_point * (local + final) / 1.5 + 10 * gaussians**2
     words += count * space.n_dof * (1.5 * workload.history_depth(local) + 10)
     iteration = _PER_ORBITAL * count * local * (3 if fields > 1 else 1)
+    on_grids = count * local * min(fields, 4) / 2  # the values and slopes that a Fock build keeps
     if workload.exact_exchange:
-        words += max(workload.orbitals) * (final + workload.forces * 2 * local)
+        on_grids = max(on_grids, max(workload.orbitals) * (final + workload.forces * 2 * local))
         iteration += (
             _PER_PAIR * lean * sum(n * min((n + 1) / 2, _NEIGHBOURS) for n in workload.orbitals)
         )
-    words += workload.forces * 30 * local
+    words += on_grids + workload.forces * 30 * local
     words = max(words, _GUESS_WORDS * max(workload.orbitals) ** 3)
     setup = 3 * _PER_ATOM * atoms * final + 1e-9 * gaussians**3
     return CostEstimate(

@@ -22,6 +22,7 @@ from femhf.spaces.enriched.basis import (
     gaussian_laplacian,
     independent_combinations,
     mixed_laplacian,
+    products,
 )
 from femhf.spaces.enriched.patch import batch_transform
 from femhf.threads import spread
@@ -109,7 +110,8 @@ class Overlap:
         def along(axis: int) -> list[Array]:
             rule = target.rule(axis, source)
             new, old = target.factors(axis, rule), source.factors(axis, rule)
-            return [new[0] @ old[0].T, old[1] @ new[0].T, new[1] @ old[0].T, old[1] @ new[1].T]
+            pairs = (new[0], old[0]), (old[1], new[0]), (new[1], old[0]), (old[1], new[1])
+            return [products(*pair) for pair in pairs]
 
         tables = spread(along, range(3))
         self._splines, from_gaussians, to_gaussians, gaussians = zip(*tables, strict=True)

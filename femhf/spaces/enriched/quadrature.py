@@ -1,6 +1,6 @@
 """Orbitals on one grid: their values and densities, and the integrals of potentials with them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -31,8 +31,8 @@ class Quadrature:
     def sampler(self, dtype: DTypeLike, slope: int | None) -> Sampler:
         return Sampler(self.orthonormal.basis, self.grid, dtype, slope)
 
-    def _in_batches(self, task: Callable[[Array], Array], rows: Array) -> Array:
-        return np.concatenate(spread(task, [rows[b] for b in self.grid.batches(len(rows), _BATCH)]))
+    def _in_batches(self, task: Callable[[slice], Array], count: int) -> Array:
+        return np.concatenate(spread(task, self.grid.batches(count, _BATCH)))
 
     def values(self, vector: Array, slope: int | None = None) -> Array:
         """Of one orbital, or of its derivative along an axis."""
@@ -46,13 +46,13 @@ class Quadrature:
         """
         boxes = self.sampler(float, None).boxes
 
-        def integrate(rows: Array) -> Array:
-            integrals = self.orthonormal.basis.zeros(len(rows))
+        def integrate(rows: slice) -> Array:
+            integrals = self.orthonormal.basis.zeros(rows.stop - rows.start)
             for box in boxes:
-                box.collect(rows[:, box.part] * weights[box.part], integrals)
+                box.collect(values[rows, box.part] * weights[box.part], integrals)
             return self.orthonormal.contract(integrals)
 
-        return self._in_batches(integrate, values)
+        return self._in_batches(integrate, len(values))
 
     @cached_property
     def roots(self) -> Array:
@@ -72,52 +72,67 @@ class Quadrature:
         spread(fill, self.grid.batches(len(vectors), _BATCH, dtype))
         return amplitudes
 
-    def densities(self, vectors: Array, occupations: Array, order: int) -> Density:
-        """Threads share out the boxes, so that the sums do not depend on their number."""
-        samplers = [self.sampler(float, slope) for slope in (None, 0, 1, 2)[: 4 if order else 1]]
-        sums = np.zeros(((1, 4, 5)[order], self.grid.size))
+    def _samplers(self, sloped: bool) -> list[Sampler]:
+        return [self.sampler(float, slope) for slope in (None, 0, 1, 2)[: 4 if sloped else 1]]
 
-        def expand(rows: slice) -> Expansion:
-            return self.orthonormal.expand(np.sqrt(occupations[rows, None]) * vectors[rows])
+    def densities(
+        self, vectors: Array, occupations: Array, order: int, keep: bool
+    ) -> tuple[Density, Array | None]:
+        """With `keep`, also the orbitals' values and slopes, for `apply_local`.
+
+        Threads share out the boxes, so that the sums do not depend on their number.
+        """
+        samplers, roots = self._samplers(order > 0), np.sqrt(occupations[:, None])
+        sums = np.zeros(((1, 4, 5)[order], self.grid.size))
+        # Their rounding moves the orbitals by 1e-7, and so the energy by its square.
+        kept = np.empty((len(samplers), len(vectors), self.grid.size), "f4") if keep else None
+
+        def expand(rows: slice) -> tuple[slice, Expansion]:
+            return rows, self.orthonormal.expand(roots[rows] * vectors[rows])
 
         def add(number: int) -> None:
-            own = sums[:, self.grid.boxes[number].part]
-            for functions in group:
-                values = samplers[0].boxes[number].sample(functions)
-                own[0] += np.einsum("ip,ip->p", values, values)
-                for axis, sampler in enumerate(samplers[1:], start=1):
-                    slopes = sampler.boxes[number].sample(functions)
-                    own[axis] += np.einsum("ip,ip->p", values, slopes)
-                    if order > 1:
-                        own[4] += np.einsum("ip,ip->p", slopes, slopes)
+            part = self.grid.boxes[number].part
+            for rows, functions in group:
+                for axis, sampler in enumerate(samplers):
+                    field = sampler.boxes[number].sample(functions)
+                    if axis == 0:
+                        values = field
+                    elif order > 1:
+                        sums[4, part] += np.einsum("ip,ip->p", field, field)
+                    sums[axis, part] += np.einsum("ip,ip->p", values, field)
+                    if kept is not None:
+                        np.multiply(field, 1 / roots[rows], out=kept[axis, rows, part])
 
         todo = self.grid.batches(len(vectors), _BATCH)
         for start in range(0, len(todo), _BATCHES_IN_FLIGHT):
             group = spread(expand, todo[start : start + _BATCHES_IN_FLIGHT])
             spread(add, range(len(self.grid.boxes)))
         gradient, tau = 2 * sums[1:4] if order else None, sums[4] / 2 if order > 1 else None
-        return Density(sums[0], gradient, tau)
+        return Density(sums[0], gradient, tau), kept
 
-    def apply_local(self, vectors: Array, potential: Potential) -> Array:
+    def apply_local(self, vectors: Array, potential: Potential, kept: Array | None) -> Array:
+        """`kept` spares sampling the vectors again."""
+        samplers = self._samplers(potential.gradient is not None)
         pulls = [] if potential.gradient is None else list(potential.gradient)
-        plain = self.sampler(float, None)
-        sloped = [self.sampler(float, axis) for axis in range(len(pulls))]
 
-        def apply(rows: Array) -> Array:
-            functions = self.orthonormal.expand(rows)
-            integrals = self.orthonormal.basis.zeros(len(rows))
-            for number, box in enumerate(plain.boxes):
-                values = box.sample(functions)
+        def on_boxes(rows: slice) -> Iterator[Iterable[Array]]:
+            if kept is not None:
+                return (kept[: len(samplers), rows, box.part] for box in self.grid.boxes)
+            functions = self.orthonormal.expand(vectors[rows])
+            return ([box.sample(functions) for box in own] for own in boxes)
+
+        def apply(rows: slice) -> Array:
+            integrals = self.orthonormal.basis.zeros(rows.stop - rows.start)
+            for (box, *sloped), (values, *slopes) in zip(boxes, on_boxes(rows), strict=True):
                 weighted = potential.value[box.part] * values
-                for sampler, pull in zip(sloped, pulls, strict=True):
-                    slopes = sampler.boxes[number].sample(functions)
+                for other, slope, pull in zip(sloped, slopes, pulls, strict=True):
                     flux = pull[box.part] * values
                     if potential.tau is not None:
-                        flux += potential.tau[box.part] / 2 * slopes
-                    sampler.boxes[number].collect(flux, integrals)
-                    slopes *= pull[box.part]
-                    weighted += slopes
+                        flux += potential.tau[box.part] / 2 * slope
+                    other.collect(flux, integrals)
+                    weighted += np.multiply(pull[box.part], slope, out=flux)
                 box.collect(weighted, integrals)
             return self.orthonormal.contract(integrals)
 
-        return self._in_batches(apply, vectors)
+        boxes = list(zip(*(sampler.boxes for sampler in samplers), strict=True))
+        return self._in_batches(apply, len(vectors))

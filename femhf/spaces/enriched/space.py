@@ -4,7 +4,8 @@ It has three grids. Local potentials act on the first, pairs of orbitals meet on
 the energy of the converged orbitals is taken once on a finer one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from math import prod
@@ -106,6 +107,7 @@ class EnrichedSpace(Space):
 
     def __init__(self, parts: Discretisation, final: bool = False) -> None:
         self.parts, self.nuclei, self._final = parts, parts.nuclei, final
+        self._held: dict[int, Array | None] = {}  # by the identity of a block's vectors
 
     def emptied(self) -> Self:
         return type(self)(self.parts.with_orbitals_only())
@@ -169,13 +171,25 @@ class EnrichedSpace(Space):
     def represent(self, label: Label, values: Array) -> Array:
         return self.quadrature.integrals(values, self.weights)
 
+    @contextmanager
+    def holding(self, blocks: Sequence[Orbitals]) -> Iterator[None]:
+        self._held = {id(block.vectors): None for block in blocks}
+        try:
+            yield
+        finally:
+            self._held = {}
+
     def densities(
         self, label: Label, vectors: Array, occupations: Array, order: int = 0
     ) -> Density:
-        return self.quadrature.densities(vectors, occupations, order)
+        keep = id(vectors) in self._held
+        density, kept = self.quadrature.densities(vectors, occupations, order, keep)
+        if keep:
+            self._held[id(vectors)] = kept
+        return density
 
     def apply_local(self, label: Label, vectors: Array, potential: Potential) -> Array:
-        return self.quadrature.apply_local(vectors, potential)
+        return self.quadrature.apply_local(vectors, potential, self._held.get(id(vectors)))
 
     # Electrostatics
 
