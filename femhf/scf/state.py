@@ -37,22 +37,12 @@ class State:
         self.residuals = self.field.applied  # projected in place
         self.multipliers = [np.empty((len(block.vectors),) * 2) for block in blocks]
         self._for_each_orbital(self._project)
-        self._diagonalise()
-        self._shared.constrain(self.residuals, dual=True)
-        self.steps = self._greens_function(self.residuals, sign=-1.0)
-        self.gain = -self.weighted_dot(self.residuals, self.steps)
-
-    def _diagonalise(self) -> None:
         solved = [np.linalg.eigh((matrix + matrix.T) / 2) for matrix in self.multipliers]
         self.orbital_energies = [energies for energies, _ in solved]
         self._rotations = [rotation for _, rotation in solved]
-
-    def refine(self) -> None:
-        """Once the iteration has ended, add what it did without."""
-        self.field.refine_energy()
-        for index, matrix in enumerate(self.multipliers):
-            matrix += sum(exchange.omitted(index) for exchange in self.field.exchanges)
-        self._diagonalise()
+        self._shared.constrain(self.residuals, dual=True)
+        self.steps = self._greens_function(self.residuals, sign=-1.0)
+        self.gain = -self.weighted_dot(self.residuals, self.steps)
 
     @property
     def energy(self) -> float:

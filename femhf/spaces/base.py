@@ -104,10 +104,6 @@ class Exchange(Operator):
         """In double precision."""
         return self.energy
 
-    def omitted(self, block: int) -> Array | float:
-        """The part of ⟨ψ|−K|ψ'⟩ within a block that `applied` lacks and `sharp_energy` counts."""
-        return 0.0
-
     def on_grid(self, block: int, row: int) -> Array:
         """−K·ψ of one occupied orbital on the space's grid, weighted. Only forces need it."""
         raise NotImplementedError

@@ -60,7 +60,7 @@ def test_a_bond_so_short_that_the_usual_holes_would_overlap():
     assert abs(result.energy - exact.energy) < result.uncertainty
 
 
-def test_pairs_that_the_iteration_skips_still_split_the_levels():
+def test_weak_pairs_split_the_levels_of_distant_atoms():
     dimer = "He 0 0 0; He 3 3.3 3.6"
     exact, result = solve(dimer, unit="bohr"), solve(dimer, precision=1e-4, **QUICK)
     assert np.ptp(result.orbital_energies) == pytest.approx(

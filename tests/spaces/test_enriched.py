@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg import eigh_tridiagonal
 
 from femhf.scf.orbitals import Block
-from femhf.spaces.base import Kernel, Nuclei
+from femhf.spaces.base import Kernel, Nuclei, Potential
 from femhf.spaces.enriched.family import EnrichedFamily
 from femhf.spaces.enriched.localisation import localising_turn
 from femhf.spaces.enriched.nucleus import smooth_potential
@@ -109,6 +109,35 @@ def test_one_gaussians_exchange_with_itself(kernel):
     exchange = space.exchange([Block("alpha", (), vector)], kernel, rough=True)
     assert exchange.energy == pytest.approx(exact, abs=3e-4)
     assert exchange.sharp_energy() == pytest.approx(exact, abs=5e-6)
+
+
+def test_weak_pairs_pull_on_the_orbitals_and_count_afresh_in_the_final_energy():
+    """Against the exchange in double precision, which takes every pair each time."""
+    space = space_at(1e-3).emptied()
+
+    def exchanges(exponent):
+        vectors = np.vstack([fitted(space, exponent, centre) for centre in CENTRES[1:]])
+        overlaps, mixing = np.linalg.eigh(vectors @ vectors.T)
+        blocks = [Block("alpha", (), mixing / np.sqrt(overlaps) @ mixing.T @ vectors)]
+        return [space.exchange(blocks, Kernel(), rough) for rough in (True, False)]
+
+    first, whole = exchanges(0.55)
+    assert first.applied[0] == pytest.approx(whole.applied[0], abs=1e-5)
+    assert first.energy == pytest.approx(whole.energy, abs=2e-6)
+    moved, whole = exchanges(0.5)
+    assert abs(moved.applied[0] - whole.applied[0]).max() > 3e-5  # so the pair is a weak one
+    assert moved.sharp_energy() == pytest.approx(whole.sharp_energy(), abs=1e-7)
+
+
+def test_kept_grid_values_give_the_same_operator():
+    space = space_at(1e-3)
+    vectors = np.vstack([fitted(space, 0.8, CENTRES[1]), fitted(space, 9.0, CENTRES[0])])
+    fields = space.weights * np.random.default_rng(1).normal(size=(5, len(space.weights)))
+    potential = Potential(fields[0], fields[1:4], fields[4])
+    with space.holding([Block("both", (), vectors)]):
+        space.densities((), vectors, np.array([2.0, 1.0]), order=2)
+        kept = space.apply_local((), vectors, potential)
+    assert kept == pytest.approx(space.apply_local((), vectors, potential), abs=1e-6)
 
 
 def test_localising_undoes_any_mixing():

@@ -197,11 +197,11 @@ def final_grid(level: float) -> GridLevel:
 class PairThresholds:
     """Hartree per pair. The bound on (ij|ij) is about ten times its value."""
 
-    iterated: float  # of the bound, below which the operator leaves a pair out
-    counted: float  # of the bound, below which the energy leaves it out too
+    iterated: float  # of the bound, below which a pair is weak: the SCF evaluates it only once
+    counted: float  # of the bound, below which it is left out
     strong: float  # of (ij|ij), above which the energy takes it on the final grid
 
     @classmethod
     def at(cls, level: float) -> "PairThresholds":
         scale = 10**-level
-        return cls(1e-2 * scale, 5e-7 * scale, 0.02 * scale**0.5)
+        return cls(5e-3 * scale ** (1 / 3), 5e-7 * scale, 0.02 * scale**0.5)

@@ -7,7 +7,7 @@ the energy of the converged orbitals is taken once on a finer one.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from math import prod
 from typing import Self
 
@@ -208,12 +208,12 @@ class EnrichedSpace(Space):
 
     @remembered
     def _exchange_setting(self, rough: bool) -> ExchangeSetting:
-        parts, local, finer = self.parts, self.grid_level, self.finer_quadrature()
+        parts, finer = self.parts, self.finer_quadrature()
         dtype, thresholds = np.float32 if rough else float, PairThresholds.at(parts.level)
         lean = resolution.pair_grid(parts.level)
         return ExchangeSetting(
             parts.quadrature(lean, parts.lean_poisson.in_precision(dtype)),
-            cache(lambda: parts.quadrature(local, parts.fine_poisson.in_precision(dtype))),
+            self.quadrature,
             lambda: finer.quadrature,
             thresholds if rough else replace(thresholds, iterated=0.0),
         )
