@@ -223,8 +223,11 @@ class Space(ABC):
     def represent(self, label: Label, values: Array) -> Array:
         """The (n, size) coefficients of the best fits to (n, *grid) values."""
 
-    def holding(self, blocks: Sequence[Orbitals]) -> AbstractContextManager[None]:
-        """Within it the blocks' vectors stay as they are, so a space may keep their values."""
+    def holding(self, blocks: Sequence[Orbitals], rough: bool) -> AbstractContextManager[None]:
+        """Within it the blocks' vectors stay as they are, so a space may keep their values.
+
+        If `rough`, single precision will do for `apply_local`.
+        """
         return nullcontext()
 
     @abstractmethod

@@ -158,7 +158,7 @@ class TensorSpace(Space, PairGrid, Interaction):
         return np.array([self.from_grid(label, self._measure * own) for own in values])
 
     @contextmanager
-    def holding(self, blocks: Sequence[Orbitals]) -> Iterator[None]:
+    def holding(self, blocks: Sequence[Orbitals], rough: bool) -> Iterator[None]:
         rows = [(block.label, vector) for block in blocks for vector in block.vectors]
         values = iter(spread(lambda row: self.to_grid(*row), rows, self.weights.size))
         self._held = {id(b.vectors): [next(values) for _ in b.vectors] for b in blocks}

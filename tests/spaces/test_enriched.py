@@ -134,7 +134,7 @@ def test_kept_grid_values_give_the_same_operator():
     vectors = np.vstack([fitted(space, 0.8, CENTRES[1]), fitted(space, 9.0, CENTRES[0])])
     fields = space.weights * np.random.default_rng(1).normal(size=(5, len(space.weights)))
     potential = Potential(fields[0], fields[1:4], fields[4])
-    with space.holding([Block("both", (), vectors)]):
+    with space.holding([Block("both", (), vectors)], rough=True):
         space.densities((), vectors, np.array([2.0, 1.0]), order=2)
         kept = space.apply_local((), vectors, potential)
     assert kept == pytest.approx(space.apply_local((), vectors, potential), abs=1e-6)

@@ -56,7 +56,8 @@ class CartesianFamily(TensorFamily):
         self.safety = 3.0 if roughness else 1.45 + 1.2 / float(nuclei.charges.max())
         if roughness:  # the quadrature takes its share of the budget, and the scale wanders
             self.mesh_share = 0.46
-            self.scf_share = 1e-2  # an iteration costs several times more
+            # Iterations cost several times more, so they go below 1e-8 Ha only where they must.
+            self.scf_share = min(max(self.scf_share, 1e-8 / accuracy), 1e-2)
 
     @classmethod
     def least_memory_mb(cls, molecule: Molecule) -> float:

@@ -172,8 +172,8 @@ class EnrichedSpace(Space):
         return self.quadrature.integrals(values, self.weights)
 
     @contextmanager
-    def holding(self, blocks: Sequence[Orbitals]) -> Iterator[None]:
-        self._held = {id(block.vectors): None for block in blocks}
+    def holding(self, blocks: Sequence[Orbitals], rough: bool) -> Iterator[None]:
+        self._held = {id(block.vectors): None for block in blocks if rough}
         try:
             yield
         finally:
