@@ -116,8 +116,8 @@ class Problem:
     def final_tolerance(self) -> float:
         """Of the SCF, in hartree."""
         precision = _SINGLE_MESH_PRECISION if self.options.single_mesh else self.precision
-        if self.options.level is not None:  # in differences a tenth of the mesh's error is left
-            precision = self.family.typical_scale * self.final_mesh[1] / 2
+        if self.options.level is not None:  # in differences most of the mesh's error cancels
+            precision = self.family.typical_scale * self.final_mesh[1] / 4
         return self.family.final_tolerance(precision, self.options)
 
     def cost(self, space: Space) -> CostEstimate:

@@ -13,7 +13,7 @@ from femhf.spaces.enriched.poisson import Poisson
 from femhf.spaces.enriched.sampling import Sampler
 
 _CLOUD_EXPONENT = 0.8  # 1/bohr²: about a valence shell, and smooth enough for any grid
-_CLOUD_RANGE = np.sqrt(27 / _CLOUD_EXPONENT)
+_CLOUD_RANGE = np.sqrt(22 / _CLOUD_EXPONENT)  # where erfc is 3e-11
 
 
 class Coulomb:

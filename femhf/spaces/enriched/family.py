@@ -50,7 +50,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     shortest_step, longest_step = 4.0, 28.0  # three rungs then take 30 atoms to 1e-4 Ha
     finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces
-    scf_share = 0.1  # an iteration costs much here
+    scf_share = 0.2  # an iteration costs much here
 
     @classmethod
     def obstacle(cls, molecule: Molecule, options: Options) -> str | None:

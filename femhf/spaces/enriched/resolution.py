@@ -204,4 +204,4 @@ class PairThresholds:
     @classmethod
     def at(cls, level: float) -> "PairThresholds":
         scale = 10**-level
-        return cls(5e-3 * scale ** (1 / 3), 5e-7 * scale, 0.02 * scale**0.5)
+        return cls(5e-3 * scale ** (1 / 3), 2e-5 * scale, 0.02 * scale**0.5)
