@@ -68,6 +68,14 @@ def test_weak_pairs_split_the_levels_of_distant_atoms():
     )
 
 
+def test_a_start_without_the_field_does_not_hold_the_response_back():
+    """The pull of weak pairs is that of the start, so they must be weak indeed."""
+    pair, options = "H 0 0 0; H 0 0 1.4; H 0 0 6.4; H 0 0 7.8", {"unit": "bohr", "h": 0.5, **QUICK}
+    bare = solve(pair, **options)
+    dipoles = [solve(pair, field=(0, 0, 1e-3), start=s, **options).dipole[2] for s in (bare, None)]
+    assert dipoles[0] == pytest.approx(dipoles[1], rel=2e-3)
+
+
 def test_one_mesh_converges_with_the_spacing():
     errors = [solve("Be 0 0 0", h=h, **QUICK).energy + 14.573023168 for h in (0.8, 0.4)]
     assert 0 < errors[0] < 1e-3

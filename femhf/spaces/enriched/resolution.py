@@ -203,5 +203,6 @@ class PairThresholds:
 
     @classmethod
     def at(cls, level: float) -> "PairThresholds":
+        """Were more pairs weak, a run from a nearby solution would lag behind a field's pull."""
         scale = 10**-level
-        return cls(5e-3 * scale ** (1 / 3), 2e-5 * scale, 0.02 * scale**0.5)
+        return cls(1e-2 * scale, 2e-5 * scale, 0.02 * scale**0.5)
