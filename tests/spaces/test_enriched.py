@@ -129,6 +129,16 @@ def test_weak_pairs_pull_on_the_orbitals_and_count_afresh_in_the_final_energy():
     assert moved.sharp_energy() == pytest.approx(whole.sharp_energy(), abs=1e-7)
 
 
+def test_the_exchange_that_forces_take_resolves_a_change_below_single_precision():
+    space = space_at(1e-3)
+    vector = fitted(space, 0.7, CENTRES[1])
+    first, near, far = (
+        space.exchange([Block("alpha", (), scale * vector)], Kernel(), rough=False).applied[0]
+        for scale in (1, 1 + 1e-9, 1 + 1e-4)
+    )
+    assert (near - first) / 1e-9 == pytest.approx((far - first) / 1e-4, abs=1e-3)
+
+
 def test_kept_grid_values_give_the_same_operator():
     space = space_at(1e-3)
     vectors = np.vstack([fitted(space, 0.8, CENTRES[1]), fitted(space, 9.0, CENTRES[0])])

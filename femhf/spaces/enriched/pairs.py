@@ -1,4 +1,4 @@
-"""Exchange integrals over pairs of orbitals, in single precision and in batches.
+"""Exchange integrals over pairs of orbitals, in batches and in the precision of the amplitudes.
 
 Orbitals come as `amplitudes`, (orbitals, points): their values times √weights, so that a product
 of two is a weighted density.
