@@ -27,6 +27,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "thin": {"marker": "none", "linewidth": 0.5},
     "crossed": {"linestyle": "none", "marker": "x", "markersize": 10},
 }
+_FINELY_LABELLED_DECADES = {"x": 2, "y": 3}  # labels need more room side by side
 _LABEL_CHARACTERS = 48  # that fit side by side under a panel
 _LEGEND_CHARACTERS, _KEY_CHARACTERS, _LEGEND_ROW_INCHES = 68, 7, 0.18
 
@@ -117,7 +118,7 @@ def _label_log_axis(axis: Axis, name: str) -> None:
     if decades < 1:
         spare = 10 ** ((1 - decades) / 2)
         axis.axes.set(**{f"{name}lim": (low / spare, high * spare)})
-    if decades < 2:
+    if decades < _FINELY_LABELLED_DECADES[name]:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         low, high = axis.get_view_interval()
         plain = low > 2e-3 and high < 2e4
