@@ -100,6 +100,15 @@ def test_the_hartree_energy_of_two_clouds():
     assert space.hartree(tight) @ tight == pytest.approx(2 * sqrt(20 / pi), rel=2e-6)
 
 
+def test_the_potentials_at_sulfur_hold_a_p_core_times_a_d_function():
+    atom = EnrichedFamily(Nuclei(np.array([16.0]), np.zeros((1, 3))), [False], 1e-3)
+    space, exponent = atom.mesh(7.0, 1e-3)[0].finer_quadrature(), 8.0
+    x, y, z = map(space.quadrature.grid.coordinate, range(3))
+    density = x * y * z * np.exp(-exponent * (x**2 + y**2 + z**2))
+    exact = pi**2.5 / 56 / exponent**3 / (2 * exponent) ** 2.5  # by Fourier transform
+    assert space.hartree(density) @ density == pytest.approx(exact, rel=0.01)
+
+
 @pytest.mark.parametrize("kernel", [Kernel(), Kernel(0.2, 0.5, 0.33)])
 def test_one_gaussians_exchange_with_itself(kernel):
     space, exponent = space_at(1e-5), 0.7

@@ -39,6 +39,10 @@ def check(name, system, precision, energy, accuracy, **options):
         ("Si 0 0 0; O 0 0 2.85", 1e-6),
         ("NH3", 1e-6),
         ("S 0 0 0; H 0 1.82 1.75; H 0 -1.82 1.75", 1e-6),
+        # Bonds with much d character, beside a p core.
+        ("Cl 0 0 0; Cl 0 0 3.76", 1e-5),
+        ("S 0 0 0; O 0 2.34 1.36; O 0 -2.34 1.36", 1e-4),
+        ("S 0 0 0; O 0 2.34 1.36; O 0 -2.34 1.36", 1e-5),
     ],
 )
 def test_against_the_space_with_symmetry(system, precision):

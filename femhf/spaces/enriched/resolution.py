@@ -20,7 +20,7 @@ from femhf.spaces.enriched.nucleus import sharpness_for
 DEGREE = 7
 FINE_POTENTIAL_LEAD = 2.0  # levels; that basis' error is of first order, and lowers the energy
 _SPACING, _SPACING_RATIO = 0.82, 0.81  # the error falls as spacing¹¹
-_LAST_WITHOUT_D_SHELL = 20
+_LAST_WITHOUT_P_CORE, _LAST_WITHOUT_D_SHELL = 10, 20
 # Times the exponents, for a functional of the gradient, whose potential ripples between an atom's
 # shells. Yet more of them would oscillate faster than the grid resolves.
 _BETWEEN_SHELLS = 1.35
@@ -100,7 +100,11 @@ def orbital_design(
 
 
 def potential_design(level: float, charges: Array) -> Design:
-    """Potentials are smoother than orbitals, but a filled shell l needs Gaussians of degree 2l."""
+    """Potentials are smoother than orbitals, but a filled shell l needs Gaussians of degree 2l.
+
+    A p core times the d part of a bond needs f: without it, SO2's exchange errs by 1e-4 Ha, and
+    that hardly shrinks from level to level.
+    """
     spacing = 0.8 * 0.83**level
 
     def shells(charge: float) -> list[Shell]:
@@ -108,7 +112,7 @@ def potential_design(level: float, charges: Array) -> Design:
         tops = [4 * 1.7**level, 0.4 * tight, 0.1 * tight * (charge > 2)]
         if charge > _LAST_WITHOUT_D_SHELL:
             tops += [0.07 * 1.6**level] * 2
-        elif charge > 2 and level > 4.5:
+        elif charge > _LAST_WITHOUT_P_CORE or (charge > 2 and level > 4.5):
             tops.append(0.04 * 1.6**level)
         ratio = exp(1 / (0.85 + 0.13 * _atomic_level(level, max(charge, 7))))
         return even_tempered(
