@@ -36,6 +36,7 @@ def check(name, system, precision, energy, accuracy, **options):
         ("Kr 0 0 0", 1e-4),
         ("Na 0 0 0; Cl 0 0 4.46", 1e-5),
         ("Ga 0 0 0; F 0 0 3.35", 1e-4),
+        ("Br 0 0 0; F 0 0 3.33", 1e-5),  # a polarised d shell
         ("Si 0 0 0; O 0 0 2.85", 1e-6),
         ("NH3", 1e-6),
         ("S 0 0 0; H 0 1.82 1.75; H 0 -1.82 1.75", 1e-6),

@@ -46,7 +46,7 @@ class EnrichedFamily(Family[EnrichedSpace]):
     safety = 3.0
     typical_scale = 1.2
     least_bar = 2.0
-    revision = 2
+    revision = 3
     shortest_step, longest_step = 4.0, 28.0  # three rungs then take 30 atoms to 1e-4 Ha
     finest_precision = 3e-9  # about where its finest level ends
     mesh_share = 0.45  # the quadrature, the nuclei and the SCF take more than in other spaces

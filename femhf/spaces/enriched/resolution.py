@@ -77,7 +77,7 @@ def orbital_design(
     """
 
     def shells(charge: float) -> list[Shell]:
-        # The highest exponents for s, p, d and f, over Z².
+        # The highest exponents for s, p, d, f and g, over Z².
         tops = [(1.2 + 0.15 * level) * sharpness(level, charge, roughness) ** 2]
         if charge <= 2:
             tops += [2.5 * 2.2**level, 0.01 * (level + roughness > 2.6)]
@@ -89,6 +89,7 @@ def orbital_design(
             tops.append(2.2 * 2.5**level * max(charge / 8, 1) ** 1.3)
             tops.append((0.21 if d_shell else 0.07) * 2**level)
             tops.append(0.012 * 2**level * (lone_pairs or d_shell))
+            tops.append(0.004 * 2**level * d_shell)  # a bond's field gradient polarises d into g
         density = 1.05 + 0.18 * _atomic_level(level, charge)
         ratio = exp(1 / (density * (_BETWEEN_SHELLS if roughness and charge > 2 else 1)))
         return even_tempered(
